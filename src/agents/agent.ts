@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Place } from "../process/launcher.js";
 
-export type Role = "probe" | "task" | "agent" | "review" | "write" | "carve";
+export type Role = "probe" | "task" | "agent" | "review" | "write" | "carve" | "survey" | "checklist";
 
 export interface AgentRequest {
   readonly role: Role;

@@ -12,6 +12,8 @@ const GUESSED_USD: Record<Role, number> = {
   review: 0.5,
   write: 0.5,
   carve: 1,
+  survey: 0.5,
+  checklist: 0.2,
 };
 
 export interface CallKind {

@@ -22,6 +22,12 @@ export interface RoleRules {
 }
 
 const ALL_TOOLS = [readTool, searchTool, editTool, createTool, shellTool];
+const READS_AND_REPLIES: RoleRules = {
+  tools: [readTool, searchTool],
+  changesFiles: false,
+  owesReply: true,
+  maxSteps: 30,
+};
 
 export const ROLES: Readonly<Record<Role, RoleRules>> = {
   probe: { tools: [], changesFiles: false, owesReply: true, maxSteps: 2 },
@@ -29,7 +35,9 @@ export const ROLES: Readonly<Record<Role, RoleRules>> = {
   agent: { tools: ALL_TOOLS, changesFiles: true, owesReply: false, maxSteps: 100 },
   carve: { tools: ALL_TOOLS, changesFiles: true, owesReply: true, maxSteps: 100 },
   review: { tools: ALL_TOOLS, changesFiles: false, owesReply: true, maxSteps: 50 },
-  write: { tools: [readTool, searchTool], changesFiles: false, owesReply: true, maxSteps: 30 },
+  write: READS_AND_REPLIES,
+  survey: READS_AND_REPLIES,
+  checklist: READS_AND_REPLIES,
 };
 
 /** It names no path, so that the attempts at one task share a cached prefix. */
