@@ -13,6 +13,8 @@ const DOING: Readonly<Record<Role, string>> = {
   review: "reviewing",
   write: "writing edits",
   carve: "carving",
+  survey: "surveying",
+  checklist: "writing checklist",
 };
 const LIMITS = {
   tasks: "the last task",

@@ -12,6 +12,8 @@ export const ROLES: Readonly<Record<Role, string>> = {
   write: "Writing edits",
   task: "Writing tasks",
   carve: "Carving features",
+  survey: "Surveying the history",
+  checklist: "Writing checklists",
   probe: "Checking agents",
 };
 
