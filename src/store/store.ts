@@ -62,6 +62,11 @@ export class Store {
     this.memos.insert({ key, value });
   }
 
+  /** The task that an edit was written from. A survey's lesson has none. */
+  sourceTaskOf({ roundId }: Pick<Rows.EditRow, "roundId">): Rows.TaskRow | undefined {
+    return roundId === null ? undefined : this.tasks.get(this.rounds.get(roundId).taskId);
+  }
+
   close(): void {
     this.db.close();
   }
