@@ -1,7 +1,8 @@
 import { count } from "../support/text.js";
 import { type Commit, listCommits, patchIds } from "../workspace/history.js";
 import type { Repository } from "../workspace/repository.js";
-import { changeBetween, pathsOf, realChange } from "./real-change.js";
+import { changeBetween, pathsOf, realChange, unreadable } from "./real-change.js";
+import { findReverts } from "./reverts.js";
 import { isCode } from "./skips.js";
 import type { Draft, Skip, TaskSource } from "./task.js";
 import { renderTaskPrompt } from "./task-prompt.js";
@@ -19,6 +20,14 @@ const keyOf = (commit: Commit): string => `commit:${commit.sha}`;
 /** Each commit on the first-parent line is a task. A merge is one change against its first parent. */
 export async function historySource(repo: Repository, options: HistoryOptions): Promise<TaskSource> {
   const commits = await listCommits(repo, options.commits);
+  let reverts: Promise<Map<string, string>> | undefined;
+  const load = async (commit: Commit): Promise<Draft | Skip> => {
+    const draft = await loadCommit(repo, commit, options);
+    if ("skip" in draft) return draft;
+    reverts ??= findReverts(repo, options.commits);
+    const skip = (await reverts).get(commit.sha);
+    return skip ? { skip } : draft;
+  };
   return {
     name: "history",
     notices: commits[0]?.boundary
@@ -29,7 +38,7 @@ export async function historySource(repo: Repository, options: HistoryOptions): 
       key: keyOf(commit),
       title: commit.subject,
       sha: commit.sha,
-      load: () => loadCommit(repo, commit, options),
+      load: () => load(commit).catch(unreadable),
     })),
     async changeIds(candidates) {
       const keys = new Set(candidates.map(({ key }) => key));

@@ -1,6 +1,9 @@
+import { oneLine } from "../support/text.js";
+import { GitError } from "../workspace/git.js";
 import { type ChangedFile, changedFiles, diffBetween } from "../workspace/history.js";
-import { changesOnlyVersions, isCode, isMachineWritten, LONGEST_DIFF, skipForFiles } from "./skips.js";
+import { isCode, isMachineWritten, LONGEST_DIFF, skipForFiles } from "./skips.js";
 import type { Skip } from "./task.js";
+import { changesOnlyVersions } from "./versions.js";
 
 const MOST_NAMED = 20;
 export const BY_A_TOOL = "Also changed, by a tool: ";
@@ -29,6 +32,12 @@ export async function changeBetween(repoDir: string, parent: string, sha: string
     files: await changedFiles(repoDir, parent, sha),
     diffOf: (files) => diffBetween(repoDir, parent, sha, { paths: pathsOf(files), maxChars: LONGEST_DIFF }),
   };
+}
+
+/** For a commit whose objects git cannot supply. Any other error is thrown again. */
+export function unreadable(error: unknown): Skip {
+  if (!(error instanceof GitError)) throw error;
+  return { skip: `It could not be read: ${oneLine(error.message, 600)}`, forNow: true, isFault: true };
 }
 
 export async function realChange(change: RawChange, isAgentDoc: IsAgentDoc): Promise<RealChange | Skip> {

@@ -5,20 +5,21 @@ import type { ChangedFile } from "../workspace/history.js";
 export const LONGEST_DIFF = 200_000;
 
 const LOCKFILE =
-  /(\.lockb?|[.-]lock\.(json|ya?ml)|\.lockfile|^npm-shrinkwrap\.json|^go\.(work\.)?sum|^Package\.resolved)$/i;
-const GENERATED_FOLDER = /(^|\/)(dist|vendor|node_modules|__generated__|generated|__snapshots__)\//;
+  /(\.lockb?|[.-]lock\.(json|ya?ml)|\.lockfile|^npm-shrinkwrap\.json|^go\.(work\.)?sum|^(Package|Cartfile)\.resolved|\.lock\.hcl|^cabal\.project\.freeze)$/i;
+const GENERATED_FOLDER =
+  /(^|\/)(dist|vendor|third[_-]party|Pods|node_modules|\.yarn\/(releases|cache|plugins|sdks)|__generated__|generated|__snapshots__)\//;
 const GENERATED_NAME =
-  /(\.min\.(js|css)|\.(js|css)\.map|\.snap|\.pb\.go|_pb2\.py|[._](generated|gen)\.\w+|\.g\.dart)$/;
+  /(\.min\.(js|css)|\.(js|css)\.map|\.snap|\.pb\.go|_pb2\.py|[._](generated|gen)\.\w+|\.g\.dart|^(gradlew|mvnw)(\.bat|\.cmd)?|^\.pnp\.[\w.]+)$/;
 const DOC_NAME =
   /\.(md|mdx|mdc|markdown|rst|adoc)$|^(LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGELOG|CHANGES|README)(\.txt)?$/i;
 const DOC_ASSET = /^docs?\/.*\.(txt|png|jpe?g|gif|svg|webp|pdf)$/i;
-const VERSION = /(?<![\d.])\d+\.\d+\.\d+(-[\w.]+)?(?![\d.])/g;
-const SHORT_VERSION = /(?<=\b_*version_*["']?\s*[:=]\s*["'])\d[\w.+-]*/gi;
 
-type Kind = "docs" | "lockfiles" | "generated files" | "binary files" | "code";
+type Kind = "docs" | "lockfiles" | "generated files" | "binary files" | "submodules" | "code";
+type File = Pick<ChangedFile, "path" | "binary" | "generated" | "submodule">;
 
-function kindOf(file: Pick<ChangedFile, "path" | "binary" | "generated">): Kind {
+function kindOf(file: File): Kind {
   const name = posix.basename(file.path);
+  if (file.submodule || name === ".gitmodules") return "submodules";
   if (LOCKFILE.test(name)) return "lockfiles";
   if (file.generated || GENERATED_FOLDER.test(file.path) || GENERATED_NAME.test(name))
     return "generated files";
@@ -26,12 +27,12 @@ function kindOf(file: Pick<ChangedFile, "path" | "binary" | "generated">): Kind 
   return file.binary ? "binary files" : "code";
 }
 
-/** Lockfiles and generated files would crowd a prompt and tell a reviewer nothing. */
+/** These would crowd a prompt and tell a reviewer nothing. No attempt can move a submodule. */
 export function isMachineWritten(file: ChangedFile): boolean {
-  return kindOf(file) === "lockfiles" || kindOf(file) === "generated files";
+  return ["lockfiles", "generated files", "submodules"].includes(kindOf(file));
 }
 
-export function isCode(file: ChangedFile): boolean {
+export function isCode(file: File): boolean {
   return kindOf(file) === "code";
 }
 
@@ -39,29 +40,4 @@ export function skipForFiles(files: readonly ChangedFile[]): string | null {
   if (files.length === 0) return "It changes no file";
   if (files.some(isCode)) return null;
   return `Only ${[...new Set(files.map(kindOf))].sort().join(" and ")} changed`;
-}
-
-/** `diff` holds the code files alone. */
-export function changesOnlyVersions(diff: string): boolean {
-  const hunks = splitDiff(diff).map(hunkLines);
-  // A file with no hunk was moved, made executable or added empty.
-  if (hunks.some((lines) => lines.length === 0)) return false;
-  const marked = (sign: string): string =>
-    hunks
-      .flat()
-      .flatMap((line) => (line[0] === sign ? [line.slice(1)] : []))
-      .join("\n");
-  const blanked = (text: string): string => text.replace(SHORT_VERSION, "V").replace(VERSION, "V");
-  return marked("+") !== marked("-") && blanked(marked("+")) === blanked(marked("-"));
-}
-
-/** One piece for each file, in git's style or the `Index:` style. */
-export function splitDiff(diff: string): string[] {
-  return diff.split(/(?<=\n)(?=diff --git |Index: )/);
-}
-
-function hunkLines(fileDiff: string): string[] {
-  const lines = fileDiff.split("\n");
-  const start = lines.findIndex((line) => line.startsWith("@@"));
-  return start < 0 ? [] : lines.slice(start);
 }

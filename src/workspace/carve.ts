@@ -4,6 +4,7 @@ import { UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import { GitError, git } from "./git.js";
 import { initBare, type Slice, sliceAt } from "./pack.js";
+import { fetchFilesOf } from "./partial-clone.js";
 import { removeTree } from "./trees.js";
 import type { TaskBase } from "./workspace.js";
 
@@ -19,6 +20,7 @@ export async function withSlice<T>(
 ): Promise<T> {
   const slice = await sliceAt(base.repo, base.commit);
   if (base.carve === undefined) return use(base.repo, slice);
+  await fetchFilesOf(base.repo, slice.commit);
   const stage = await mkdtemp(join(tempParent, "nightschool-carve-"));
   try {
     const objects = await git(base.repo, ["rev-parse", "--path-format=absolute", "--git-path", "objects"]);

@@ -10,15 +10,22 @@ export interface GitOptions {
   readonly timeoutMs?: number;
 }
 
+const FAILED_FETCH =
+  "This is a partial clone, and its remote did not supply the files that it lacks. See that 'git fetch' works without asking, or use a full clone. ";
+
 export class GitError extends Error {
   override readonly name = "GitError";
+  /** A partial clone lacks an object, and its remote did not supply it. */
+  readonly isFailedFetch: boolean;
 
   constructor(
     args: readonly string[],
     readonly exitCode: number | null,
     readonly stderr: string,
   ) {
-    super(`git ${args.slice(0, 4).join(" ")} failed: ${stderr}`);
+    const isFailedFetch = /promisor remote|lazy fetching disabled/.test(stderr);
+    super(`${isFailedFetch ? FAILED_FETCH : ""}git ${args.slice(0, 4).join(" ")} failed: ${stderr}`);
+    this.isFailedFetch = isFailedFetch;
   }
 }
 
@@ -77,6 +84,16 @@ const OVERRULED = [
 const PRINTS_DIFFS = new Set(["diff", "log", "show"]);
 
 let trustedFolders: readonly string[] = [];
+const fetchEnvironments = new Map<string, Readonly<Record<string, string>>>();
+
+/** git fetches what a partial clone lacks in the middle of any command, so each one in `dir` gets `env`. */
+export function fetchWith(dir: string, env: Readonly<Record<string, string>>): void {
+  fetchEnvironments.set(dir, env);
+}
+
+export function fetchesOnDemand(dir: string): boolean {
+  return fetchEnvironments.has(dir);
+}
 
 /** Standard output as text, without its last line break. Throws `GitError` when git fails. */
 export async function git(dir: string, args: readonly string[], options: GitOptions = {}): Promise<string> {
@@ -129,7 +146,12 @@ async function* spawnGit(dir: string, args: readonly string[], options: GitOptio
   ]);
   const child = execa("git", [...settings, command, ...ownDiff, ...rest], {
     cwd: dir,
-    env: { ...environmentWithout(/^GIT_(?!EXEC_PATH$)/), ...ENVIRONMENT, ...options.env },
+    env: {
+      ...environmentWithout(/^GIT_(?!EXEC_PATH$)/),
+      ...fetchEnvironments.get(dir),
+      ...ENVIRONMENT,
+      ...options.env,
+    },
     extendEnv: false,
     ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
     buffer: { stdout: false },
@@ -158,7 +180,7 @@ async function* spawnGit(dir: string, args: readonly string[], options: GitOptio
   );
 }
 
-/** The one setting taken from the user: which repositories of other owners they trust. */
+/** Which repositories of other owners the user trusts. */
 async function readTrustedFolders(): Promise<string[]> {
   const { stdout } = await execa("git", ["config", "-z", "--get-all", "safe.directory"], {
     cwd: "/",

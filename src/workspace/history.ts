@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fromRaw, rawLines, splitAtNul } from "./bytes.js";
 import { git, gitBytes, gitStream } from "./git.js";
+import { whereReadable } from "./history-scan.js";
 import type { Repository } from "./repository.js";
 
 export interface Commit {
@@ -18,9 +19,11 @@ export interface ChangedFile {
   readonly path: string;
   readonly oldPath?: string;
   readonly status: "added" | "modified" | "deleted" | "renamed";
+  /** Also a Git LFS file, of which git has only a pointer. */
   readonly binary: boolean;
-  /** Marked `linguist-generated` in the commit's own `.gitattributes`. */
+  /** Marked `linguist-generated` or `linguist-vendored` in the commit's own `.gitattributes`. */
   readonly generated: boolean;
+  readonly submodule?: boolean;
 }
 
 const STATUSES: Readonly<Record<string, ChangedFile["status"]>> = { A: "added", D: "deleted", R: "renamed" };
@@ -61,13 +64,16 @@ export async function changedFiles(
   const next = (): string => fromRaw(fields.pop() ?? "");
   const named: Omit<ChangedFile, "binary" | "generated">[] = [];
   while (fields.at(-1)?.startsWith(":")) {
-    const status = STATUSES[next().split(" ")[4]?.charAt(0) ?? ""] ?? "modified";
-    named.push(status === "renamed" ? { oldPath: next(), path: next(), status } : { path: next(), status });
+    const [oldMode, mode, , , letter = ""] = next().slice(1).split(" ");
+    const status = STATUSES[letter.charAt(0)] ?? "modified";
+    const names = status === "renamed" ? { oldPath: next(), path: next() } : { path: next() };
+    const isSubmodule = (status === "deleted" ? oldMode : mode) === "160000";
+    named.push({ ...names, status, ...(isSubmodule && { submodule: true }) });
   }
   const paths = named.map((file) => file.path);
-  const generated = await generatedAt(repoDir, sha, paths);
+  const { generated, inLfs } = await attributesAt(repoDir, sha, paths);
   return named.map((file) => {
-    const binary = next().startsWith("-\t");
+    const binary = next().startsWith("-\t") || inLfs.has(file.path);
     if (file.status === "renamed") fields.length -= 2;
     return { ...file, binary, generated: generated.has(file.path) };
   });
@@ -100,11 +106,17 @@ export async function patchIds(
   repoDir: string,
   commits: readonly Pick<Commit, "sha" | "parent">[],
 ): Promise<Map<string, string>> {
-  // A commit that changes nothing prints nothing, and keeps its sha as its id.
+  // A commit that changes nothing, or cannot be read, keeps its sha as its id.
   const ids = new Map(commits.map(({ sha }) => [sha, sha]));
-  const input = commits
-    .map(({ sha, parent }) => (parent === null ? `${sha}\n` : `${sha} ${parent}\n`))
-    .join("");
+  const shas = new Set(ids.keys());
+  return new Map([...ids, ...(await whereReadable(commits, (input) => hashChanges(repoDir, shas, input)))]);
+}
+
+async function hashChanges(
+  repoDir: string,
+  shas: ReadonlySet<string>,
+  input: string,
+): Promise<Map<string, string>> {
   const args = ["diff-tree", "--stdin", "--root", "-r", "-p", "-U0", "--no-renames", "--full-index"];
   const hashes = new Map<string, ReturnType<typeof createHash>>();
   let hash = createHash("sha256");
@@ -114,7 +126,7 @@ export async function patchIds(
     gitStream(repoDir, args, { input, config: ["core.bigFileThreshold=1m"] }),
   )) {
     for (const line of lines) {
-      if (ids.has(line)) {
+      if (shas.has(line)) {
         hash = createHash("sha256");
         hashes.set(line, hash);
       } else if (line.startsWith("index ")) blobs = line;
@@ -122,8 +134,7 @@ export async function patchIds(
       else if (!line.startsWith("@@")) hash.update(`${line}\n`, "latin1");
     }
   }
-  for (const [sha, change] of hashes) ids.set(sha, change.digest("hex").slice(0, 40));
-  return ids;
+  return new Map([...hashes].map(([sha, change]) => [sha, change.digest("hex").slice(0, 40)]));
 }
 
 function diffTree(format: readonly string[], parent: string | null, sha: string): string[] {
@@ -131,20 +142,32 @@ function diffTree(format: readonly string[], parent: string | null, sha: string)
   return ["diff-tree", "-r", "-M", "--root", "--no-commit-id", ...format, "--end-of-options", ...ends, "--"];
 }
 
-async function generatedAt(repoDir: string, sha: string, paths: readonly string[]): Promise<Set<string>> {
-  if (paths.length === 0) return new Set();
+async function attributesAt(
+  repoDir: string,
+  sha: string,
+  paths: readonly string[],
+): Promise<{ generated: Set<string>; inLfs: Set<string> }> {
+  if (paths.length === 0) return { generated: new Set(), inLfs: new Set() };
   // Before git 2.40, only an index can supply the attributes of another commit.
   const dir = await mkdtemp(join(tmpdir(), "nightschool-index-"));
   try {
     const env = { GIT_INDEX_FILE: join(dir, "index") };
     await git(repoDir, ["read-tree", "--no-recurse-submodules", sha], { env });
     const input = paths.join("\0");
-    const answer = await git(repoDir, ["check-attr", "--cached", "-z", "--stdin", "linguist-generated"], {
-      env,
-      input,
-    });
+    const names = ["linguist-generated", "linguist-vendored", "filter"];
+    const answer = await git(repoDir, ["check-attr", "--cached", "-z", "--stdin", ...names], { env, input });
     const fields = answer.split("\0");
-    return new Set(paths.filter((_path, index) => ["set", "true"].includes(fields[index * 3 + 2] ?? "")));
+    const having = (name: string, ...values: string[]): string[] =>
+      paths.filter((_path, at) =>
+        values.includes(fields[(at * names.length + names.indexOf(name)) * 3 + 2] ?? ""),
+      );
+    return {
+      generated: new Set([
+        ...having("linguist-generated", "set", "true"),
+        ...having("linguist-vendored", "set", "true"),
+      ]),
+      inLfs: new Set(having("filter", "lfs")),
+    };
   } finally {
     await rm(dir, { recursive: true, force: true });
   }

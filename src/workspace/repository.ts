@@ -4,6 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { messageOf, UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import { environmentWithout, GitError, git, gitBytes } from "./git.js";
+import { allowLazyFetch } from "./partial-clone.js";
 
 export interface Repository {
   /** The top of the work tree. */
@@ -35,7 +36,9 @@ export async function openRepository(path: string): Promise<Repository> {
     resolveRef(dir, "HEAD"),
   ]);
   if (head === null) throw new UsageError(`The repository ${root} has no commits. Commit your code first.`);
-  return { root: await realpath(root), gitDir: await realpath(gitDir), head, shallow: shallow === true };
+  const realRoot = await realpath(root);
+  await allowLazyFetch(realRoot);
+  return { root: realRoot, gitDir: await realpath(gitDir), head, shallow: shallow === true };
 }
 
 /** Every folder that holds the repository's code or history: its git folder and all its work trees. */
@@ -95,7 +98,7 @@ export async function listFilesAt(repoDir: string, commit: string): Promise<stri
     .map((entry) => entry.slice(entry.indexOf("\t") + 1));
 }
 
-/** Makes `dir` a bare clone of `url`, unless it is one already. Only here does git use the user's credentials. */
+/** Makes `dir` a bare clone of `url`, unless it is one already. git uses the user's credentials. */
 export async function cloneOnce(url: string, dir: string): Promise<void> {
   const target = resolve(dir);
   if (await isFolder(join(target, "objects"))) return;

@@ -10,6 +10,7 @@ export async function filesAt(repo: string, commit: string, paths: readonly stri
   const files: Record<string, DocFile> = {};
   for (const path of paths) {
     const mode = (await git(repo, ["ls-tree", "--full-tree", commit, "--", path])).slice(0, 6);
+    if (mode === "160000") continue;
     const bytes = await readFileAt(repo, commit, path);
     if (bytes === null) files[path] = { kind: "absent" };
     else if (mode === "120000") files[path] = { kind: "link", target: bytes.toString() };

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { changesOnlyVersions, skipForFiles } from "../../src/tasks/skips.js";
+import { skipForFiles } from "../../src/tasks/skips.js";
+import { changesOnlyVersions } from "../../src/tasks/versions.js";
 import { commit, git, makeRepo, tempDir } from "../helpers/repo.js";
 import { indexDiff, loadAll, sourceFor } from "./helpers.js";
 

@@ -1,7 +1,10 @@
 // Between an eval file's `fileDiffs` and a real diff, in both directions.
 import { BY_A_TOOL, type RawChange } from "../real-change.js";
-import { LONGEST_DIFF, splitDiff } from "../skips.js";
+import { LONGEST_DIFF } from "../skips.js";
+import { splitDiff } from "../versions.js";
 import type { FileDiff } from "./file.js";
+
+const LFS_POINTER = /^[+-]oid sha256:[0-9a-f]{64}\n(?:[+-]oid .*\n)?[ +-]size \d+$/m;
 
 export function changeIn(fileDiffs: readonly FileDiff[]): RawChange {
   const texts = new Map(fileDiffs.map((file) => [file.path, withHeader(file)]));
@@ -10,8 +13,9 @@ export function changeIn(fileDiffs: readonly FileDiff[]): RawChange {
       path,
       status,
       oldPath: oldPath || undefined,
-      binary: /\0|^Binary files .* differ$|^GIT binary patch$/m.test(diff),
+      binary: /\0|^Binary files .* differ$|^GIT binary patch$/m.test(diff) || LFS_POINTER.test(diff),
       generated: false,
+      submodule: /^[+-]Subproject commit [0-9a-f]{40}/m.test(diff),
     })),
     async diffOf(files) {
       const diff = files

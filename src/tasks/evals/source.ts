@@ -4,7 +4,7 @@ import { fingerprint } from "../../support/hash.js";
 import { oneLine } from "../../support/text.js";
 import type { Repository } from "../../workspace/repository.js";
 import { oldestFirst } from "../commits.js";
-import { changeBetween, type IsAgentDoc, pathsOf, realChange } from "../real-change.js";
+import { changeBetween, type IsAgentDoc, pathsOf, realChange, unreadable } from "../real-change.js";
 import type { Candidate, Draft, Skip, TaskSource } from "../task.js";
 import { changeIn } from "./diffs.js";
 import { type EvalCommit, readEvalFile } from "./file.js";
@@ -47,7 +47,12 @@ export async function evalSource(
         load: async () =>
           !place && found.lack !== null
             ? { skip: found.lack, forNow: true }
-            : loadTask(task, place ?? { repo: repo.root, parent: task.parentSha, sha: null }, setup, options),
+            : loadTask(
+                task,
+                place ?? { repo: repo.root, parent: task.parentSha, sha: null },
+                setup,
+                options,
+              ).catch(unreadable),
       };
       if (place) placed.push({ candidate, place });
       else unplaced.push(candidate);
