@@ -1,9 +1,9 @@
 import { realpathSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
-import { DOC_LOADING, type DocLoading } from "../agents/doc-loading.js";
+import { DOC_LOADING, type DocLoading, type DocReader } from "../agents/doc-loading.js";
 import { isFile } from "../agents/find-program.js";
-import { type PresetName, parseSpec } from "../agents/spec.js";
+import { parseSpec } from "../agents/spec.js";
 import { readAgentDocs } from "../edits/agent-docs.js";
 import { filesNeedingImport } from "../edits/entry-files.js";
 import { realPath } from "../edits/pages.js";
@@ -32,10 +32,10 @@ export async function checkDocs(repo: Repository, cast: Cast): Promise<Finding[]
 }
 
 function loadedFile({ entryFiles }: DocLoading, root: string): string | undefined {
-  return entryFiles.find((name) => isFile(join(root, name)));
+  return entryFiles.flat().find((name) => isFile(join(root, name)));
 }
 
-function checkEntryFile(name: PresetName, root: string, docs: DocSet): Finding {
+function checkEntryFile(name: DocReader, root: string, docs: DocSet): Finding {
   const loading = DOC_LOADING[name];
   const loaded = loadedFile(loading, root);
   const [main] = ENTRY_FILES.flatMap((entry) => findFile(root, entry) ?? []).filter((path) => isFile(path));
@@ -49,31 +49,32 @@ function checkEntryFile(name: PresetName, root: string, docs: DocSet): Finding {
   if (main === undefined) return ok("docs", `${name} has no docs to load yet`);
   const mainName = basename(main);
   if (loaded === undefined) {
-    const wanted = loading.entryFiles.includes("AGENTS.md") ? "AGENTS.md" : loading.entryFiles[0];
-    const fix = loading.followsImports
-      ? `Write the line '@${mainName}' in ${wanted}`
-      : `Run 'ln -s ${mainName} ${wanted}'`;
+    const wanted = loading.entryFiles.flat().includes("AGENTS.md") ? "AGENTS.md" : loading.entryFiles[0]?.[0];
+    const fix =
+      loading.importDepth > 0
+        ? `Write the line '@${mainName}' in ${wanted}`
+        : `Run 'ln -s ${mainName} ${wanted}'`;
     return warning(
       "docs",
-      `${name} does not load ${mainName}: it looks for ${loading.entryFiles.join(" or ")}.`,
+      `${name} does not load ${mainName}: it looks for ${loading.entryFiles.flat().join(" or ")}.`,
       `${fix}.`,
     );
   }
   const isMain = realpathSync(join(root, loaded)) === realpathSync(main);
   if (isMain || mainName.toUpperCase() !== "AGENTS.MD") return ok("docs", `${name} loads ${loaded}`);
   const lacksImport = filesNeedingImport(docs, { entryFiles: [loaded] }).includes(realPath(docs, loaded));
-  if (loading.followsImports && !lacksImport)
+  if (loading.importDepth > 0 && !lacksImport)
     return ok("docs", `${name} loads ${loaded}, and ${mainName} through it`);
   return warning(
     "docs",
     `${loaded} hides ${mainName} from ${name}.`,
-    loading.followsImports
+    loading.importDepth > 0
       ? `Add the line '@${mainName}' to ${loaded}.`
       : `Make ${loaded} a symlink to ${mainName}.`,
   );
 }
 
-function checkCutOff(name: PresetName, root: string): Finding[] {
+function checkCutOff(name: DocReader, root: string): Finding[] {
   const { cutOffBytes } = DOC_LOADING[name];
   const loaded = loadedFile(DOC_LOADING[name], root);
   const bytes = loaded === undefined ? 0 : statSync(join(root, loaded)).size;
@@ -82,7 +83,7 @@ function checkCutOff(name: PresetName, root: string): Finding[] {
   return [warning("docs", message, "Move its detail into pages under docs/, and link to them.")];
 }
 
-function checkUserFiles(name: PresetName): Finding[] {
+function checkUserFiles(name: DocReader): Finding[] {
   const paths = DOC_LOADING[name].userFiles.map((path) => {
     const [folder = "", ...rest] = path.split("/");
     return join(process.env[MOVED_BY[folder] ?? ""] || join(homedir(), folder), ...rest);

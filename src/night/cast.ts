@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { DOC_LOADING } from "../agents/doc-loading.js";
-import { installedPresets, type PresetName, parseSpec, splitSpecList } from "../agents/spec.js";
+import { DOC_LOADING, type DocReader } from "../agents/doc-loading.js";
+import { installedPresets, parseSpec, splitSpecList } from "../agents/spec.js";
 import { ENTRY_FILES } from "../edits/paths.js";
 import type { Settings } from "../settings/schema.js";
 import { CannotWorkError } from "../support/errors.js";
@@ -46,14 +46,14 @@ export function specsOf(cast: Cast): string[] {
 export function entryFilesFor(specs: readonly string[]): string[] {
   const read = specs
     .flatMap((spec) => knownProgram(spec) ?? [])
-    .flatMap((name) => DOC_LOADING[name].entryFiles);
+    .flatMap((name) => DOC_LOADING[name].entryFiles.flat());
   return ENTRY_FILES.filter((file) => file === "AGENTS.md" || read.includes(file));
 }
 
 /** The preset that a spec names, or whose program its command runs. */
-export function knownProgram(text: string): PresetName | undefined {
+export function knownProgram(text: string): DocReader | undefined {
   const spec = parseSpec(text);
   if (spec.kind !== "command") return spec.kind === "preset" ? spec.name : undefined;
-  const program = basename(spec.argv[0]);
-  return Object.hasOwn(DOC_LOADING, program) ? (program as PresetName) : undefined;
+  const program = basename(spec.argv[0]).replace(/^cursor-agent$/, "cursor");
+  return Object.hasOwn(DOC_LOADING, program) ? (program as DocReader) : undefined;
 }

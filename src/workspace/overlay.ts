@@ -6,6 +6,14 @@ import type { DocFile, DocSet } from "./doc-set.js";
 import { makeWay, readInside, removeInside, statInside, writeInside } from "./inside.js";
 import { ignoreLines, Shadow } from "./shadow.js";
 
+/**
+ * Agents' search and read tools skip what `.git/info/exclude` lists. A file that only the repository's
+ * own config names hides the docs from git and from nothing else.
+ */
+const DOCS_EXCLUDE = ".git/info/docs";
+/** Read by ripgrep and by Gemini CLI, and not by git. Their lines outrank those of a `.gitignore`. */
+const TOOL_IGNORE_FILES = [".ignore", ".geminiignore"];
+
 /** Docs laid over a work tree, where its git does not see them. */
 export interface Overlay {
   readonly paths: readonly RawPath[];
@@ -30,7 +38,11 @@ export function overlayFor(
     for (const [path, doc] of Object.entries(docs)) paths.push(...(await place(dir, path, doc)));
     const absent = Object.keys(docs).flatMap((path) => (docs[path]?.kind === "absent" ? [toRaw(path)] : []));
     const present = paths.filter((path) => !absent.includes(path));
-    await writeInside(dir, ".git/info/exclude", ignoreLines([...leftovers, ...present]));
+    await writeInside(dir, ".git/info/exclude", ignoreLines(leftovers));
+    await writeInside(dir, DOCS_EXCLUDE, ignoreLines(present));
+    const config = (await readInside(dir, ".git/config")) ?? Buffer.alloc(0);
+    const setting = Buffer.from(`\n[core]\n\texcludesFile = ${DOCS_EXCLUDE}\n`);
+    await writeInside(dir, ".git/config", Buffer.concat([config, setting]));
 
     const key = JSON.stringify(Object.entries(docs).map(([path, doc]) => [path, doc.kind]));
     const cover = covers.get(key) ?? (await coverFor(checkout, dir, paths));
@@ -67,7 +79,10 @@ async function place(dir: string, name: string, doc: DocFile): Promise<RawPath[]
   }
   const displaced = await makeWay(dir, path);
   if (doc.kind === "link") await symlink(doc.target, below(dir, path));
-  else await writeFile(below(dir, path), Buffer.from(doc.base64, "base64"), { flag: "wx" });
+  else {
+    const mode = doc.isExecutable ? 0o777 : 0o666;
+    await writeFile(below(dir, path), Buffer.from(doc.base64, "base64"), { flag: "wx", mode });
+  }
   return [...displaced, path];
 }
 
@@ -81,13 +96,20 @@ async function coverFor(checkout: Checkout, dir: string, paths: readonly RawPath
   const shadow = await Shadow.from({ indexFile: agentIndexFile }, gitDir, dir);
   const isDoc = within(paths);
 
-  // A line such as `!*.md` outranks .git/info/exclude. Only the .gitignore beside the doc outranks that.
+  // A line such as `!*.md` outranks the exclude files. Only the .gitignore beside the doc outranks that.
   const additions = new Map<RawPath, string>();
-  const visible = await shadow.list("--others", "--exclude-standard", "--exclude-from=.git/info/exclude");
+  const add = (file: RawPath, line: string): void => {
+    const isNew = !additions.has(file);
+    additions.set(file, (additions.get(file) ?? "\n") + line);
+    if (isNew && !tracked.has(file)) hide(file);
+  };
+  const lineFor = (path: RawPath): string => ignoreLines([path]).toString("latin1");
+  const hide = (path: RawPath): void =>
+    add(posix.join(posix.dirname(path), ".gitignore"), lineFor(posix.basename(path)));
+  const visible = await shadow.list("--others", "--exclude-standard", `--exclude-from=${DOCS_EXCLUDE}`);
   for (const path of visible.filter(isDoc)) {
-    const file = posix.join(posix.dirname(path), ".gitignore");
-    const earlier = additions.get(file) ?? (tracked.has(file) ? "\n" : "\n/.gitignore\n");
-    additions.set(file, earlier + ignoreLines([posix.basename(path)]).toString("latin1"));
+    hide(path);
+    for (const file of TOOL_IGNORE_FILES) add(file, `!${lineFor(path)}`);
   }
   await shadow.update(
     ["--skip-worktree"],

@@ -45,6 +45,17 @@ describe.each([
     expect((await workspace.captureChange()).files).toEqual(["app.js"]);
   });
 
+  test("the ignore files that agents' tools read do not hide the docs", async () => {
+    const { dir } = await (await prepareHead(makeRepo(files))).open(DOCS);
+    // The tools read these in rising rank, and not the repository's config.
+    const ranked = [".git/info/exclude", ".gitignore", ".geminiignore", ".ignore"];
+    const flags = ranked
+      .filter((file) => existsSync(join(dir, file)))
+      .map((file) => `--exclude-from=${file}`);
+    expect(git(dir, "ls-files", "--others", ...flags).split("\n")).toContain("NOTES.md");
+    expect(git(join(dir, "docs"), "status", "--porcelain")).toBe("");
+  });
+
   test("edits to docs are no change, and edits beside them are", async () => {
     const task = await prepareHead(makeRepo(files));
     const workspace = await task.open(DOCS);
