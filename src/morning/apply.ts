@@ -16,19 +16,30 @@ import { entryFilesOf, findEdit, isBuiltOn, liveEdits } from "./edits.js";
 export interface Applied {
   readonly dryRun: boolean;
   readonly applied: number[];
+  readonly untested: number[];
   readonly alreadyApplied: number[];
   readonly changedSince: { edit: number; path: string }[];
   readonly files: FileChanges;
   readonly diff: string;
 }
 
+interface Choice {
+  readonly ids: readonly string[];
+  readonly dryRun: boolean;
+  /** Also takes every edit that is on trial. */
+  readonly untested?: boolean;
+}
+
 /** Writes the named edits to the work tree, or all kept ones if none is named. */
 export async function applyEdits(
   repo: Repository,
   store: Store,
-  { ids, dryRun }: { readonly ids: readonly string[]; readonly dryRun: boolean },
+  { ids, dryRun, untested = false }: Choice,
 ): Promise<Applied> {
-  const chosen = ids.length > 0 ? namedEdits(store, ids) : keptEdits(store);
+  const named = ids.length > 0 ? namedEdits(store, ids) : keptEdits(store);
+  const chosen = untested
+    ? liveEdits(store).filter(({ id, state }) => state === "open" || named.some((edit) => edit.id === id))
+    : named;
   const docs = await readEditedFiles(
     workTree(repo),
     chosen.map(({ path }) => path),
@@ -59,6 +70,7 @@ export async function applyEdits(
   return {
     dryRun,
     applied,
+    untested: edits.filter(({ id, state }) => state === "open" && applied.includes(id)).map(({ id }) => id),
     alreadyApplied: edits.map(({ id }) => id).filter((id) => !applied.includes(id)),
     changedSince: theirs.map(({ id, path }) => ({ edit: id, path })),
     files: changesOf(plan),

@@ -31,13 +31,13 @@ export async function updateBranch(
 
 function commitMessage(store: Store, edit: EditRow): string {
   const verb = edit.content === null ? "Remove" : edit.before === null ? "Add" : "Revise";
-  const source = store.tasks.get(store.rounds.get(edit.roundId).taskId);
+  const source = store.sourceTaskOf(edit);
   const paragraphs = [
     `${verb} ${edit.path}`,
     edit.summary,
     edit.reasoning,
     edit.reason ?? "",
-    `Learned from: ${oneLine(source.title, 200)} (${source.sha?.slice(0, 10) ?? source.key})`,
+    source ? `Learned from: ${oneLine(source.title, 200)} (${source.sha?.slice(0, 10) ?? source.key})` : "",
     store.runs.get(edit.runId).setup.simulated ? "These figures are simulated." : "",
   ];
   return paragraphs

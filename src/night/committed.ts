@@ -7,7 +7,7 @@ import { type Repository, readFileAt } from "../workspace/repository.js";
 export async function wasCommittedOnce(repo: Repository, store: Store, edit: EditRow): Promise<boolean> {
   if (edit.content === null || edit.undoes !== null) return false;
   // Dates cannot bound the search: the branch's commits bear that of the HEAD they were built on.
-  const { baseSha } = store.tasks.get(store.rounds.get(edit.roundId).taskId);
+  const baseSha = store.sourceTaskOf(edit)?.baseSha;
   const log = await git(repo.root, [
     "rev-list",
     "--full-history",

@@ -38,6 +38,20 @@ describe("apply", () => {
     unlock();
   });
 
+  test("--untested takes the edits on trial too and says so, and forget undoes them", async () => {
+    const night = morning([
+      A,
+      { ...B, state: "open" },
+      { path: "docs/c.md", content: "C\n", state: "rejected" },
+    ]);
+    const { json, text } = await night.call("apply", { untested: true });
+    expect(json).toMatchObject({ applied: [1, 2], untested: [2] });
+    expect(text).toContain("untested ones: 2.");
+    expect(["docs/b.md", "docs/c.md"].map(night.read)).toEqual(["B\n", null]);
+    expect((await night.call("forget")).json.forgotten).toEqual([1, 2]);
+    expect(git(night.repo, "status", "--porcelain")).toBe("");
+  });
+
   test("with no store, says so and makes none", async () => {
     const repo = makeRepo();
     expect((await call("apply", { repo })).text).toContain("No edit is kept");

@@ -63,10 +63,9 @@ export async function learnedFrom(
       const page = linesOf(pageText(docs, edit.path));
       return added.length > 0 && added.filter((line) => page.has(line)).length >= added.length / 2;
     };
-    if (!holdsIt(a) && !holdsIt(b)) continue;
-    const { key, sha } = store.tasks.get(store.rounds.get(edit.roundId).taskId);
-    keys.add(key);
-    if (sha) shas.add(sha.slice(0, 10));
+    const source = holdsIt(a) || holdsIt(b) ? store.sourceTaskOf(edit) : undefined;
+    if (source) keys.add(source.key);
+    if (source?.sha) shas.add(source.sha.slice(0, 10));
   }
   // A fresh clone has no store, but it has the messages of nightschool's commits.
   for (const { ref } of [a, b]) {
