@@ -12,19 +12,33 @@ interface Span {
 }
 
 const MAX_CANDIDATES = 100;
+const ONLY_A_DRAFT = "The reply holds a draft, and then no whole, valid JSON object.";
 const BETWEEN_STRINGS = /[\s\d:,[\].+\-Eetrufalsn]/;
 
-/** Finds the last JSON object that fits the schema, in prose or fences. The error is worded for the model. */
+/** Finds the final JSON object, in prose or fences, if it fits the schema. The error is worded for the model. */
 export function readReply<T>(text: string, schema: z.ZodType<T>): Reading<T> {
   let error = "The reply holds no JSON object.";
   let longest = 0;
   for (const span of objectSpans(text).slice(-MAX_CANDIDATES).reverse()) {
     const reading = readSpan(text, span, schema);
-    if (reading.ok) return reading;
+    if (reading.ok && !isDraft(text, span, schema)) return reading;
+    if (reading.ok) return { ok: false, error: longest > 0 ? error : ONLY_A_DRAFT };
     // The longest candidate is most likely the answer, and the rest snippets around it.
     if (span.end - span.start > longest) [error, longest] = [reading.error, span.end - span.start];
   }
   return { ok: false, error };
+}
+
+/** An object is not the answer if it is part of the model's thinking, or if another try at one follows it. */
+function isDraft(text: string, { start, end }: Span, schema: z.ZodType): boolean {
+  const rest = text.slice(end);
+  if (/^\s*<think(ing)?>/.test(text) && !/<\/think(ing)?>/.test(text.slice(0, start))) return true;
+  const fields = Object.keys(
+    schema instanceof z.ZodObject ? schema.shape : JSON.parse(text.slice(start, end)),
+  );
+  const named = [...rest.matchAll(/(?:["'“]|\{\s*)(\w+)["'”]?\s*:/g)].map(([, name]) => name);
+  const cutOff = /\{\s*"(\w+)"?$/.exec(rest.trimEnd())?.[1];
+  return fields.some((field) => named.includes(field) || (cutOff !== undefined && field.startsWith(cutOff)));
 }
 
 function readSpan<T>(text: string, { start, end, closed }: Span, schema: z.ZodType<T>): Reading<T> {

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { installedPresets } from "../agents/spec.js";
 import { chooseCast } from "../night/cast.js";
 import { readFlags, SETTINGS_FILE, withDefaults } from "../settings/project.js";
+import { folderIn } from "../settings/settings-files.js";
 import { messageOf, UsageError } from "../support/errors.js";
 import { findFile } from "../support/text-file.js";
 import { openRepository } from "../workspace/repository.js";
@@ -47,7 +48,8 @@ export const initCommand = defineCommand({
     const detected = {
       agent: cast?.agent ?? null,
       reviewers: [...(cast?.reviewers ?? given.reviewers ?? [])],
-      initCommand: given.initCommand ?? (await detectInitCommand(repo)),
+      initCommand:
+        given.initCommand ?? (await detectInitCommand(repo, folderIn(repo.root, given.repo ?? "."))),
     };
     const file = existing ?? join(repo.root, SETTINGS_FILE);
     replaceFile(file, settingsText(detected));

@@ -4,6 +4,7 @@ import { UsageError } from "../support/errors.js";
 import { count, oneLine } from "../support/text.js";
 import { defineCommand } from "./command.js";
 import { locationOptions, oneValue } from "./options.js";
+import { withStore } from "./with-store.js";
 
 const written = z.object({ out: z.string(), tasks: z.int(), leftOut: z.int() });
 const printed = z.looseObject({
@@ -30,13 +31,9 @@ export const tasks = defineCommand<z.infer<typeof written> | z.infer<typeof prin
         `There is no 'tasks ${oneLine(String(flags.action), 40)}'. Use 'nightschool tasks export'.`,
       );
     }
-    const { openProject } = await import("../settings/project.js");
-    const { peekStore } = await import("../store/store.js");
     const { writeJsonFile } = await import("../support/write-json.js");
     const { exportTasks } = await import("../tasks/evals/export.js");
-    const { repo, home } = await openProject(flags);
-    const store = peekStore(home);
-    const { file, leftOut } = await exportTasks(store, repo).finally(() => store.close());
+    const { file, leftOut } = await withStore(flags, (store, { repo }) => exportTasks(store, repo));
     if (leftOut > 0) process.stderr.write(`Left out ${count(leftOut, "task")} of another repository.\n`);
     if (flags.out === undefined || flags.out === "-")
       return { json: file, text: `${JSON.stringify(file, null, 2)}\n`, raw: !process.stdout.isTTY };

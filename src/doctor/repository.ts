@@ -2,7 +2,7 @@ import { isCheckedOut } from "../edits/branch-ref.js";
 import { detectInitCommand } from "../settings/detect-init.js";
 import type { Project } from "../settings/project.js";
 import { count, shellQuote } from "../support/text.js";
-import { git } from "../workspace/git.js";
+import { fetchesOnDemand, git } from "../workspace/git.js";
 import type { Repository } from "../workspace/repository.js";
 import { type Finding, ok, problem, warning } from "./finding.js";
 
@@ -22,6 +22,12 @@ export async function checkRepository(repo: Repository): Promise<Finding[]> {
   if (repo.shallow)
     warn("It is a shallow clone, so older commits cannot become tasks.", "Run 'git fetch --unshallow'.");
   else if (commits < 2) warn("There is no history to replay.", "Give the task yourself, with --prompt.");
+  if (fetchesOnDemand(repo.root)) {
+    warn(
+      "It is a partial clone, so a run fetches old files from its remote.",
+      "See that 'git fetch' works without asking, or use a full clone.",
+    );
+  }
   if (await isCheckedOut(repo)) {
     warn(
       "The branch nightschool/docs is checked out, so a run cannot update it.",

@@ -6,6 +6,7 @@ import type { DocSet } from "../workspace/doc-set.js";
 import type { PreparedTask, TaskBase, Workspace } from "../workspace/workspace.js";
 import { writeOver } from "../workspace/write-over.js";
 import { taskEnv, withInstallsInInit } from "./bin-installs.js";
+import { inTurn, whenPortIsFree } from "./check-turns.js";
 import {
   type CheckJob,
   type Control,
@@ -101,7 +102,10 @@ function localStage(machine: Machine, slots: PQueue, base: TaskBase, prepared: P
         );
       }),
     check: (job, signal) =>
-      inWorkspace(prepared, {}, (workspace) => runChecks(machine, workspace, job, envIn(workspace), signal)),
+      whenPortIsFree(
+        () => inWorkspace(prepared, {}, (place) => runChecks(machine, place, job, envIn(place), signal)),
+        signal,
+      ),
     dispose: () => prepared.dispose(),
   };
 }
@@ -117,13 +121,15 @@ export async function runChecks(
   await writeOver(place.dir, job.files);
   const results: CheckResult[] = [];
   for (const command of job.commands) {
-    const { ending, exitCode, stdout } = await machine.launcher.run({
-      argv: ["sh", "-c", `exec 2>&1\n${command}`],
-      place,
-      env: { ...machine.commandEnv, ...env },
-      timeoutMs: job.timeoutMs,
-      signal,
-    });
+    const { ending, exitCode, stdout } = await inTurn(() =>
+      machine.launcher.run({
+        argv: ["sh", "-c", `exec 2>&1\n${command}`],
+        place,
+        env: { ...machine.commandEnv, ...env },
+        timeoutMs: job.timeoutMs,
+        signal,
+      }),
+    );
     if (ending === "aborted") return null;
     if (ending === "not-started") throw new Error(`Could not start: ${command}`);
     const output =

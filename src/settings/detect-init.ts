@@ -1,36 +1,61 @@
+import { shellQuote } from "../support/text.js";
 import { listFilesAt, type Repository, readFileAt } from "../workspace/repository.js";
+import { pythonInstaller } from "./detect-python.js";
 
 /** A file that marks an installer, and the command for it. */
 type Installer = readonly [marker: string, command: string];
 
-// Environments stay inside the work tree, since only that is copied for each attempt.
-const VENV = "python3 -m venv .venv && .venv/bin/pip install";
-
 /** Within one language the first match wins. */
 const OTHER_LANGUAGES: readonly (readonly Installer[])[] = [
-  [
-    ["uv.lock", "uv sync --frozen"],
-    ["poetry.lock", "POETRY_VIRTUALENVS_IN_PROJECT=true poetry install"],
-    ["Pipfile.lock", "PIPENV_VENV_IN_PROJECT=1 pipenv sync --dev"],
-    ["requirements.txt", `${VENV} -r requirements.txt`],
-    ["pyproject.toml", `${VENV} -e .`],
-    ["setup.py", `${VENV} -e .`],
-  ],
   [["Cargo.toml", "cargo fetch"]],
-  [["go.mod", "go mod download"]],
+  [
+    ["go.mod", "go mod download"],
+    ["go.work", "go mod download"],
+  ],
+  [
+    ["mvnw", "./mvnw -B -q test-compile"],
+    ["pom.xml", "mvn -B -q test-compile"],
+    ["gradlew", "./gradlew --no-daemon testClasses"],
+    ["build.gradle", "gradle --no-daemon testClasses"],
+    ["build.gradle.kts", "gradle --no-daemon testClasses"],
+  ],
   [["Gemfile", "bundle config set --local path vendor/bundle && bundle install"]],
   [["composer.json", "composer install --no-interaction"]],
   [["mix.exs", "mix deps.get"]],
 ];
 
-/** What installs this repository's dependencies. It goes by HEAD, since a workspace has only committed files. */
-export async function detectInitCommand(repo: Repository): Promise<string | null> {
-  const files = new Set(await listFilesAt(repo.root, repo.head));
-  const manifest = (await readFileAt(repo.root, repo.head, "package.json"))?.toString() ?? "";
-  const commands = [nodeInstallers(files, manifest), ...OTHER_LANGUAGES].flatMap(
-    (installers) => installers.find(([marker]) => files.has(marker))?.[1] ?? [],
+/**
+ * What installs this repository's dependencies, or failing that those of the package in `folder`. It goes by
+ * HEAD, since a workspace has only committed files.
+ */
+export async function detectInitCommand(repo: Repository, folder = ""): Promise<string | null> {
+  const paths = await listFilesAt(repo.root, repo.head);
+  const atRoot = await detectBelow(repo, paths, "");
+  if (atRoot !== null || folder === "") return atRoot;
+  const inFolder = await detectBelow(repo, paths, `${folder}/`);
+  return inFolder && `cd ${shellQuote(folder)} && ${inFolder}`;
+}
+
+async function detectBelow(
+  repo: Repository,
+  paths: readonly string[],
+  prefix: string,
+): Promise<string | null> {
+  const files = new Set(
+    paths.filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length)),
   );
-  return commands.length > 0 ? commands.join(" && ") : null;
+  const read = async (path: string): Promise<string> => {
+    const bytes = files.has(path) ? await readFileAt(repo.root, repo.head, prefix + path) : null;
+    return bytes?.toString().replace(/^\uFEFF/, "") ?? "";
+  };
+  const first = (installers: readonly Installer[]): string | undefined =>
+    installers.find(([marker]) => files.has(marker))?.[1];
+  const commands = [
+    first(nodeInstallers(files, await read("package.json"))),
+    await pythonInstaller(files, read),
+    ...OTHER_LANGUAGES.map(first),
+  ];
+  return commands.filter(Boolean).join(" && ") || null;
 }
 
 function nodeInstallers(files: ReadonlySet<string>, manifest: string): Installer[] {

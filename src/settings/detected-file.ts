@@ -32,8 +32,10 @@ ${line("init-command", initCommand, '"make setup"')}
 # Start no attempt after this local time.
 # until = "06:30"
 
-# How far back to start, and how many coding agents work at once.
+# Replay the last commits in order, instead of a choice among the recent ones.
 # commits = ${DEFAULTS.commits}
+
+# How many coding agents work at once.
 # parallelism = ${DEFAULTS.parallelism}
 
 # Time for one attempt.

@@ -1,5 +1,5 @@
 import { count } from "../support/text.js";
-import { type Commit, listCommits, patchIds } from "../workspace/history.js";
+import { type Commit, commitsChanging, listCommits, patchIds } from "../workspace/history.js";
 import type { Repository } from "../workspace/repository.js";
 import { changeBetween, pathsOf, realChange, unreadable } from "./real-change.js";
 import { findReverts } from "./reverts.js";
@@ -20,6 +20,7 @@ const keyOf = (commit: Commit): string => `commit:${commit.sha}`;
 /** Each commit on the first-parent line is a task. A merge is one change against its first parent. */
 export async function historySource(repo: Repository, options: HistoryOptions): Promise<TaskSource> {
   const commits = await listCommits(repo, options.commits);
+  const inScope = repo.scope === undefined ? null : await commitsChanging(repo, repo.scope, options.commits);
   let reverts: Promise<Map<string, string>> | undefined;
   const load = async (commit: Commit): Promise<Draft | Skip> => {
     const draft = await loadCommit(repo, commit, options);
@@ -34,12 +35,14 @@ export async function historySource(repo: Repository, options: HistoryOptions): 
       ? [`This is a shallow clone, with ${count(commits.length, "commit")}. ${DEEPEN}.`]
       : [],
     answerFiles: [],
-    candidates: commits.map((commit) => ({
-      key: keyOf(commit),
-      title: commit.subject,
-      sha: commit.sha,
-      load: () => load(commit).catch(unreadable),
-    })),
+    candidates: commits
+      .filter(({ sha }) => inScope?.has(sha) ?? true)
+      .map((commit) => ({
+        key: keyOf(commit),
+        title: commit.subject,
+        sha: commit.sha,
+        load: () => load(commit).catch(unreadable),
+      })),
     async changeIds(candidates) {
       const keys = new Set(candidates.map(({ key }) => key));
       const wanted = commits.filter((commit) => commit.parent !== null && keys.has(keyOf(commit)));

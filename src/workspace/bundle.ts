@@ -3,10 +3,11 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { withSlice } from "./carve.js";
 import { packOf, storeSlice } from "./pack.js";
+import { refsSchema } from "./refs.js";
 import type { TaskBase } from "./workspace.js";
 
 const sha = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
-const headerSchema = z.object({ commit: sha, shallow: z.array(sha) });
+const headerSchema = refsSchema.extend({ commit: sha, shallow: z.array(sha) });
 
 /** What a workspace may hold of `base`, with its carve applied: a line of JSON, then a git pack. */
 export function packBase(base: TaskBase): Promise<Buffer> {

@@ -5,6 +5,7 @@ import { oneLine } from "../support/text.js";
 import { GitError, git } from "./git.js";
 import { initBare, type Slice, sliceAt } from "./pack.js";
 import { fetchFilesOf } from "./partial-clone.js";
+import { nearestOfEachSeries } from "./refs.js";
 import { removeTree } from "./trees.js";
 import type { TaskBase } from "./workspace.js";
 
@@ -30,7 +31,8 @@ export async function withSlice<T>(
     if (base.carve !== "") await applyCarve(stage, slice.commit, base.carve);
     const tree = await git(stage, ["write-tree"]);
     const commit = await git(stage, ["commit-tree", "-m", "Initial commit", tree], { env: FIXED_DATES });
-    return await use(stage, { commit, shallow: [commit] });
+    const tags = nearestOfEachSeries(slice.tags).map((tag) => ({ ...tag, commit }));
+    return await use(stage, { ...slice, commit, shallow: [commit], tags });
   } finally {
     await removeTree(stage);
   }

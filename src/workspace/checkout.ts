@@ -5,6 +5,7 @@ import { below, fromRaw, type RawPath, splitAtNul } from "./bytes.js";
 import { withSlice } from "./carve.js";
 import { readInside } from "./inside.js";
 import { packOf, storeSlice } from "./pack.js";
+import { ORIGIN_CONFIG } from "./refs.js";
 import { Shadow, type Snapshot, snapshotOf, snapshotWith, switchToRawBytes } from "./shadow.js";
 import { copyInto } from "./trees.js";
 import type { TaskBase } from "./workspace.js";
@@ -55,7 +56,7 @@ export async function checkOut(base: TaskBase, dir: string, privateDir: string):
   await mkdir(join(dir, ".git", "hooks"));
   const config = await readFile(join(gitDir, "config"), "utf8");
   await writeFile(join(dir, ".git", "config"), config.replace("\tbare = true\n", ""));
-  await appendFile(join(dir, ".git", "config"), AGENT_CONFIG);
+  await appendFile(join(dir, ".git", "config"), AGENT_CONFIG + ORIGIN_CONFIG);
 
   const agentView = new Shadow(gitDir, dir);
   await agentView.git(["read-tree", "--reset", "-u", commit]);

@@ -48,6 +48,12 @@ export async function listCommits(repo: Repository, count: number): Promise<Comm
   });
 }
 
+/** The shas of the last `count` first-parent commits that change something in `folder`. */
+export async function commitsChanging(repo: Repository, folder: string, count: number): Promise<Set<string>> {
+  const range = ["--first-parent", `--max-count=${Math.min(count, 2 ** 31 - 1)}`, repo.head];
+  return new Set((await git(repo.root, ["rev-list", ...range, "--", folder])).split("\n"));
+}
+
 export async function commitMessage(repoDir: string, sha: string): Promise<string> {
   const message = await gitBytes(repoDir, ["log", "-1", "--format=%B", "--end-of-options", sha, "--"]);
   return fromRaw(message.toString("latin1")).trimEnd();

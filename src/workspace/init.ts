@@ -1,7 +1,9 @@
+import { lutimes } from "node:fs/promises";
+import { basename } from "node:path";
 import type { Launcher, Place } from "../process/launcher.js";
 import { fingerprint } from "../support/hash.js";
 import { clip, printable } from "../support/text.js";
-import { toRaw } from "./bytes.js";
+import { below, toRaw } from "./bytes.js";
 import { findEntry, type PinnedEntry } from "./cache/entries.js";
 import { type Cache, copyPackages, fitsInto, restoreLockfiles, storePackages } from "./cache/packages.js";
 import { type InstallPlan, planInstall } from "./cache/plan.js";
@@ -73,6 +75,7 @@ export class Initialiser {
     if (entry === null) return null;
     if (!(await fitsInto(entry, checkout.dir))) return entry.release().then(() => null);
     await restoreLockfiles(entry, checkout.dir);
+    if (entry.folders.some((folder) => basename(folder) === "target")) await touchAll(checkout);
     return entry;
   }
 
@@ -107,6 +110,12 @@ async function install({ install: command, scripts }: InstallPlan, dir: string, 
   await writeInside(dir, toRaw(scripts.manifest), Buffer.from(scripts.manifestWithout));
   await shell(command);
   await writeInside(dir, toRaw(scripts.manifest), manifest);
+}
+
+/** Cargo goes by file times, and this commit may have been checked out before the cached one was built. */
+async function touchAll({ dir, tracked }: Checkout): Promise<void> {
+  const now = new Date();
+  for (const path of tracked.keys()) await lutimes(below(dir, path), now, now);
 }
 
 /** False too when the repository lacks `earlier`. */

@@ -52,5 +52,6 @@ export async function recordLeftovers(checkout: Checkout, lent: readonly RawPath
 
 async function holdsPackages(dir: string, path: RawPath): Promise<boolean> {
   if (!path.endsWith("/")) return false;
-  return basename(path) === "node_modules" || (await statInside(dir, `${path}pyvenv.cfg`)) !== null;
+  const mark = basename(path) === "target" ? "CACHEDIR.TAG" : "pyvenv.cfg";
+  return basename(path) === "node_modules" || (await statInside(dir, `${path}${mark}`)) !== null;
 }

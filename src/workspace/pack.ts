@@ -3,24 +3,50 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { git, gitStream } from "./git.js";
+import { nearestOfEachSeries, pastTags, type Refs, type Tag, trunkOf, writeRefs } from "./refs.js";
 
 /** Enough for `git log` to show the project's habits. The parents of these commits come too. */
 const RECENT_COMMITS = 20;
+/** History reaches this far back for a tag. An older one is put on the oldest commit that is there. */
+const FURTHEST_TAG = 200;
 
 /** A commit and the ancestors that go with it. History ends at the `shallow` ones. */
-export interface Slice {
+export interface Slice extends Refs {
   readonly commit: string;
   readonly shallow: readonly string[];
 }
 
 export async function sliceAt(repo: string, commit: string): Promise<Slice> {
-  const args = ["rev-list", "--parents", `--max-count=${RECENT_COMMITS}`, "--end-of-options", commit, "--"];
-  const rows = (await git(repo, args)).split("\n").map((row) => row.split(" "));
+  const args = ["rev-list", "--parents", `--max-count=${FURTHEST_TAG}`, "--end-of-options", commit, "--"];
+  const reach = (await git(repo, args)).split("\n").map((row) => row.split(" "));
+  const tip = reach[0]?.[0] ?? commit;
+  const [past, trunk] = await Promise.all([pastTags(repo, tip), trunkOf(repo)]);
+  const distances = new Map(reach.map(([sha], at) => [sha, at]));
+  const distanceOf = (tag: Tag): number => distances.get(tag.commit) ?? FURTHEST_TAG;
+  const tags = past.toSorted((a, b) => distanceOf(a) - distanceOf(b));
+  const nearest = nearestOfEachSeries(tags);
+  const rows = reach.slice(
+    0,
+    Math.max(
+      RECENT_COMMITS,
+      ...nearest
+        .map(distanceOf)
+        .filter((at) => at < FURTHEST_TAG)
+        .map((at) => at + 1),
+    ),
+  );
+
+  const held = new Set(rows.flat());
   // A commit that shows no parent may be the edge of a shallow clone.
   const whole = new Set(rows.filter((row) => row.length > 1).map((row) => row[0]));
+  const oldest = rows.at(-1)?.at(-1) ?? tip;
   return {
-    commit: rows[0]?.[0] ?? commit,
-    shallow: [...new Set(rows.flat())].filter((sha) => !whole.has(sha)),
+    commit: tip,
+    shallow: [...held].filter((sha) => !whole.has(sha)),
+    tags: [...new Set([...nearest, ...tags.filter((tag) => held.has(tag.commit))])].map((tag) =>
+      held.has(tag.commit) ? tag : { ...tag, commit: oldest },
+    ),
+    trunk,
   };
 }
 
@@ -40,10 +66,10 @@ export async function initBare(gitDir: string, anySha: string): Promise<void> {
   await git(gitDir, ["init", "--quiet", "--bare", "--initial-branch=main", `--object-format=${format}`]);
 }
 
-/** Makes `gitDir` a bare repository that holds the slice on `main`, and nothing else. */
+/** Makes `gitDir` a bare repository that holds the slice on `main`, with its tags, and nothing else. */
 export async function storeSlice(
   gitDir: string,
-  { commit, shallow }: Slice,
+  { commit, shallow, ...refs }: Slice,
   pack: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
 ): Promise<void> {
   await initBare(gitDir, commit);
@@ -52,4 +78,5 @@ export async function storeSlice(
   await git(gitDir, ["index-pack", packFile]);
   await writeFile(join(gitDir, "shallow"), shallow.map((sha) => `${sha}\n`).join(""));
   await writeFile(join(gitDir, "refs", "heads", "main"), `${commit}\n`);
+  await writeRefs(gitDir, commit, refs);
 }

@@ -13,6 +13,8 @@ export interface Repository {
   readonly gitDir: string;
   readonly head: string;
   readonly shallow: boolean;
+  /** The folder of the one package whose commits become tasks. */
+  readonly scope?: string;
 }
 
 export async function openRepository(path: string): Promise<Repository> {

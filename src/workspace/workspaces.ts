@@ -1,6 +1,7 @@
+import { makeCachesFor } from "../process/sandbox/package-caches.js";
 import { Bin } from "./bin.js";
 import { trimCache } from "./cache/entries.js";
-import { checkOut, notesOn } from "./checkout.js";
+import { type Checkout, checkOut, notesOn } from "./checkout.js";
 import { openCopy, type Template } from "./copy.js";
 import { workRoot } from "./folders.js";
 import { Initialiser, type InitOptions } from "./init.js";
@@ -37,7 +38,10 @@ export async function openWorkspaces(options: WorkspacesOptions): Promise<Worksp
   }
 
   async function prepare(base: TaskBase, place: OwnPlace, signal: AbortSignal): Promise<PreparedTask> {
-    const template = await makeTemplate(base, place, initialiser, signal);
+    signal.throwIfAborted();
+    const checkout = await checkOut(base, place.dir, place.privateDir);
+    await makeCachesFor(checkout.tracked.keys(), options.env);
+    const template = await makeTemplate(base, checkout, place, initialiser, signal);
     // Workspaces need the template's git data, so it stays until the last of them goes.
     let users = 1;
     const leave = async (): Promise<void> => {
@@ -75,12 +79,11 @@ export async function openWorkspaces(options: WorkspacesOptions): Promise<Worksp
 
 async function makeTemplate(
   base: TaskBase,
-  { dir, scratchDir, privateDir }: OwnPlace,
+  checkout: Checkout,
+  { dir, scratchDir }: OwnPlace,
   initialiser: Initialiser,
   signal: AbortSignal,
 ): Promise<Template> {
-  signal.throwIfAborted();
-  const checkout = await checkOut(base, dir, privateDir);
   if (!base.initCommand?.trim()) {
     const leftovers = { snapshot: checkout.pristine, changed: new Set<string>(), untracked: [] };
     const embedded = { mark: "", paths: [] };

@@ -32,6 +32,23 @@ test.each([
   expect(readReply(text, schema)).toEqual({ ok: false, error: expect.stringMatching(error) });
 });
 
+test.each([
+  '{"note": "no", "score": 2, "more": ["cut o',
+  '{"no',
+  '{"note": "no", "score": 85}',
+  '{"score": 2}',
+  '{"note": "said "no"", "score": 2}',
+  "{'note': 'no', 'score': 2}",
+  "{note: 'no', score: 2}",
+])("a draft does not count when the answer after it is %s", (final) => {
+  expect(readReply(`At first: ${json}\nBut no:\n${final}`, schema).ok).toBe(false);
+});
+
+test("what the model only thought is no answer", () => {
+  expect(readReply(`<think>${json}</think> It fails.`, schema).ok).toBe(false);
+  expect(readReply(`<think>Hm.</think>${json}`, schema)).toEqual({ ok: true, value: answer });
+});
+
 test.each(["{", '{"a":', '{"a":[', '{"', '{"{"x', "{}", '{"\\'])("gets through 300 KB of %s", (unit) => {
   const garbage = unit.repeat(300_000 / unit.length);
   expect(readReply(`${garbage}\nSo: ${json}`, schema)).toEqual({ ok: true, value: answer });

@@ -44,7 +44,7 @@ describe.each([
 
     expect(git(dir, "rev-parse", "HEAD")).toBe(parent);
     expect(git(dir, "log", "--format=%s")).toBe("The parent\nStart");
-    expect(sh(dir, "git fsck --unreachable; git remote; git reflog --all; git status --porcelain")).toBe("");
+    expect(sh(dir, "git fsck --unreachable; git reflog --all; git status --porcelain")).toBe("");
     expect(Object.keys(contentsOf(join(dir, ".git"))).join()).not.toMatch(/FETCH_HEAD|alternates|logs/);
     const found = everythingIn(dir);
     expect(found).toContain("The parent");

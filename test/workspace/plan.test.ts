@@ -25,6 +25,9 @@ test.each([
   [`${VENV} && pip install -e '.[dev]' && make`, ". .venv/bin/activate && pip install -e '.[dev]' && make"],
   ["python -m venv env && env/bin/python -m pip install .", "env/bin/python -m pip install ."],
   ["python -m venv env && pip install flask", "pip install flask"],
+  ["uv sync --frozen", "uv sync --frozen"],
+  ["POETRY_VIRTUALENVS_IN_PROJECT=true poetry install", "POETRY_VIRTUALENVS_IN_PROJECT=true poetry install"],
+  ["cargo test --no-run", "cargo test --no-run"],
 ])("after reuse, %j runs %j", async (command, rest) => {
   expect((await plan(command))?.afterReuse.trim()).toBe(rest);
 });
@@ -55,6 +58,9 @@ test.each([
 });
 
 test.each([
+  ["uv sync", {}, "uv.lock", true],
+  ["cargo build", {}, "core/Cargo.toml", true],
+  ["cargo build", {}, "src/lib.rs", false],
   ["npm ci", {}, ".npmrc", true],
   ["npm ci", {}, "patches/dep.patch", true],
   ["npm ci", {}, "prisma/schema.prisma", true],

@@ -1,11 +1,17 @@
+import { appendFile, mkdir } from "node:fs/promises";
 import { homedir } from "node:os";
-import { isAbsolute, join } from "node:path";
+import { basename, dirname, isAbsolute, join } from "node:path";
 
 export interface PackageCache {
   readonly path: string;
   /** The variable that moves this cache, where one moves nothing else. */
   readonly variable?: string;
+  /** The name of a file by which a project shows that it uses this cache. */
+  readonly manifest?: RegExp;
+  readonly isFile?: boolean;
 }
+
+const GRADLE_FOLDERS = ["caches", "wrapper", "daemon", "native", "jdks", "notifications", "workers", ".tmp"];
 
 /** Only the download folders: the tools' settings and `bin` folders beside them stay read-only. */
 export function packageCaches(env: Readonly<Record<string, string>>): PackageCache[] {
@@ -27,28 +33,69 @@ export function packageCaches(env: Readonly<Record<string, string>>): PackageCac
   const gradle = from("GRADLE_USER_HOME", join(home, ".gradle"));
   const go = from("GOPATH", join(home, "go")).split(":")[0] ?? "";
 
+  const fixed = (...paths: string[]): PackageCache[] => paths.map((path) => ({ path }));
+  const usedWith = (manifest: RegExp, ...caches: PackageCache[]): PackageCache[] =>
+    caches.map((one) => ({ ...one, manifest }));
+
   return [
-    movable("npm_config_cache", join(home, ".npm")),
+    ...usedWith(/^package-lock\.json$/, movable("npm_config_cache", join(home, ".npm"))),
     movable("npm_config_devdir", join(cache, "node-gyp")),
-    movable("COREPACK_HOME", join(xdgCache, "node/corepack")),
-    movable("YARN_CACHE_FOLDER", join(cache, mac ? "Yarn" : "yarn")),
-    movable("YARN_GLOBAL_FOLDER", join(home, ".yarn/berry")),
-    movable("BUN_INSTALL_CACHE_DIR", join(home, ".bun/install/cache")),
-    movable("DENO_DIR", join(cache, "deno")),
-    movable("PIP_CACHE_DIR", join(cache, "pip")),
-    movable("UV_CACHE_DIR", join(xdgCache, "uv")),
-    movable("POETRY_CACHE_DIR", join(cache, "pypoetry")),
-    movable("GOCACHE", join(cache, "go-build")),
-    movable("GOMODCACHE", join(go, "pkg/mod")),
-    movable("COMPOSER_CACHE_DIR", join(cache, "composer")),
-    movable("NUGET_PACKAGES", join(home, ".nuget/packages")),
-    ...[
-      join(data, "pnpm/store"),
-      join(cache, "pnpm"),
-      join(go, "pkg/sumdb"),
-      join(home, ".m2/repository"),
-      ...["registry", "git", ".package-cache", ".global-cache"].map((name) => join(cargo, name)),
-      ...["caches", "wrapper", "daemon", "native", ".tmp"].map((name) => join(gradle, name)),
-    ].map((path) => ({ path })),
+    ...usedWith(/^(pnpm-lock\.yaml|yarn\.lock)$/, movable("COREPACK_HOME", join(xdgCache, "node/corepack"))),
+    ...usedWith(/^pnpm-(lock|workspace)\.yaml$/, ...fixed(join(data, "pnpm/store"), join(cache, "pnpm"))),
+    ...usedWith(/^yarn\.lock$/, movable("YARN_CACHE_FOLDER", join(cache, mac ? "Yarn" : "yarn"))),
+    ...usedWith(/^\.yarnrc\.yml$/, movable("YARN_GLOBAL_FOLDER", join(home, ".yarn/berry"))),
+    ...usedWith(/^bun\.lockb?$/, movable("BUN_INSTALL_CACHE_DIR", join(home, ".bun/install/cache"))),
+    ...usedWith(/^deno\.jsonc?$/, movable("DENO_DIR", join(cache, "deno"))),
+    ...usedWith(
+      /^(pyproject\.toml|setup\.py|requirements\.txt)$/,
+      movable("PIP_CACHE_DIR", join(cache, "pip")),
+    ),
+    ...usedWith(/^uv\.lock$/, movable("UV_CACHE_DIR", join(xdgCache, "uv"))),
+    ...usedWith(/^poetry\.lock$/, movable("POETRY_CACHE_DIR", join(cache, "pypoetry"))),
+    ...usedWith(
+      /^go\.mod$/,
+      movable("GOCACHE", join(cache, "go-build")),
+      movable("GOMODCACHE", join(go, "pkg/mod")),
+      ...fixed(join(go, "pkg/sumdb")),
+    ),
+    ...usedWith(/^composer\.json$/, movable("COMPOSER_CACHE_DIR", join(cache, "composer"))),
+    ...usedWith(/\.[cf]sproj$/, movable("NUGET_PACKAGES", join(home, ".nuget/packages"))),
+    ...usedWith(/^pom\.xml$/, ...fixed(join(home, ".m2/repository"))),
+    ...usedWith(/^mvnw$/, ...fixed(join(home, ".m2/wrapper"))),
+    ...usedWith(
+      /^Cargo\.toml$/,
+      ...fixed(join(cargo, "registry"), join(cargo, "git")),
+      // Cargo's locks. Without them, it would unpack a crate twice at once.
+      ...[".package-cache", ".package-cache-mutate"].map((name) => ({
+        path: join(cargo, name),
+        isFile: true,
+      })),
+    ),
+    ...fixed(join(cargo, ".global-cache")),
+    ...usedWith(
+      /^(build|settings)\.gradle(\.kts)?$/,
+      ...fixed(...GRADLE_FOLDERS.map((name) => join(gradle, name))),
+    ),
   ];
+}
+
+/**
+ * Makes the caches that a project with these files uses, as its tools would on their first run. In the sandbox
+ * they cannot, so they would fail, or download everything again for each attempt.
+ */
+export async function makeCachesFor(
+  paths: Iterable<string>,
+  env: Readonly<Record<string, string>>,
+): Promise<void> {
+  if (!env.HOME) return;
+  const names = [...new Set([...paths].map((path) => basename(path)))];
+  for (const { path, manifest, isFile } of packageCaches(env)) {
+    if (!names.some((name) => manifest?.test(name))) continue;
+    try {
+      await mkdir(isFile ? dirname(path) : path, { recursive: true });
+      if (isFile) await appendFile(path, "");
+    } catch {
+      // Then the tool could not have made it without a sandbox either.
+    }
+  }
 }

@@ -1,5 +1,6 @@
+import { cargoBuild } from "./cargo-build.js";
 import { nodeInstall } from "./node-install.js";
-import { pythonInstall } from "./python-install.js";
+import { pythonInstall, pythonSync } from "./python-install.js";
 import { type Install, type Project, resolveFrom } from "./step.js";
 
 /** An init command, split into an install that later commits can reuse, and what must run on each. */
@@ -26,7 +27,7 @@ export async function planInstall(command: string, project: Project): Promise<In
   const installs: Install[] = [];
   let cwd = ".";
   let inVenv = false;
-  let onlyPython = true;
+  let withoutNode = true;
   let taken = 0;
   for (const step of steps) {
     const words = plainWords(step);
@@ -42,10 +43,13 @@ export async function planInstall(command: string, project: Project): Promise<In
       taken++;
       continue;
     }
-    const node = await nodeInstall({ words, cwd, inVenv }, project);
-    const install = node ?? (await pythonInstall({ words, cwd, inVenv }, project));
+    const at = { words, cwd, inVenv };
+    const node = await nodeInstall(at, project);
+    // What these write beside their packages would keep an earlier install out of the cache.
+    const whole = installs.length === 0 ? (pythonSync(at, project) ?? cargoBuild(at, project)) : null;
+    const install = node ?? whole ?? (await pythonInstall(at, project));
     if (install === null) break;
-    onlyPython &&= node === null;
+    withoutNode &&= node === null;
     installs.push(install);
     taken++;
     // What follows may rely on the project's own code being in place.
@@ -67,7 +71,7 @@ export async function planInstall(command: string, project: Project): Promise<In
     scripts: last.scripts,
     afterInstall: chain(rest),
     afterReuse: chain(last.installsProject ? steps.slice(taken - 1) : rest),
-    redoesSideEffects: onlyPython && last.installsProject === true,
+    redoesSideEffects: withoutNode && last.installsProject === true,
   };
 }
 

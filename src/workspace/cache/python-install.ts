@@ -3,6 +3,9 @@ import { type Install, type Project, resolveFrom, type Step } from "./step.js";
 
 const MAKES_VENV = /^(python[\d.]* -m (venv|virtualenv)|virtualenv|uv venv)( |$)/;
 const PIP = /^(?:(?<venv>\S+)\/bin\/)?(?:pip[\d.]*|python[\d.]* -m pip|(?<uv>uv) pip) install (?<args>.+)$/;
+/** These bring an environment into line with a lockfile, and leave alone what already is. */
+const SYNCS = /^(uv sync|(poetry|pipenv|pdm) (install|sync))( |$)/;
+const LOCKFILE = /(^|\/)((uv|poetry|pdm|Pipfile)\.lock|Pipfile|(uv|poetry)\.toml|\.python-version)$/;
 const NAMES_FILE = /^(?:-r|-c|--requirement=?|--constraint=?)(.*)$/;
 const INSTALLS_ELSEWHERE = /^(-t|--(target|prefix|root|user|system|python|src))(=|$)/;
 /** A folder, an archive or a group of the project: what it holds can change with any commit. */
@@ -29,6 +32,12 @@ export async function pythonInstall({ words, cwd, inVenv }: Step, project: Proje
     files.set(path, ((await project.read(path)) ?? "").replace(/^version\s*=.*$/m, ""));
   }
   return { inputs: [...files], installsProject };
+}
+
+export function pythonSync({ words }: Step, project: Project): Install | null {
+  if (!SYNCS.test(words.join(" "))) return null;
+  const inputs = project.versionsOf((path) => LOCKFILE.test(path) || PROJECT_FILE.test(path));
+  return { inputs, installsProject: true };
 }
 
 /** Replaces each `-r FILE` by the words in it, and notes the file in `files`. Null when one is not in the commit. */
