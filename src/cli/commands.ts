@@ -4,6 +4,7 @@ import { compare } from "./compare.js";
 import { demo } from "./demo.js";
 import { rejudge } from "./rejudge.js";
 import { run } from "./run.js";
+import { survey } from "./survey.js";
 import { tasks } from "./tasks.js";
 import { upkeepCommands } from "./upkeep.js";
 import { viewCommands } from "./views.js";
@@ -13,6 +14,7 @@ import { worker } from "./worker.js";
 export const COMMANDS: readonly Command[] = [
   demo,
   run,
+  survey,
   ...viewCommands,
   ...upkeepCommands,
   compare,

@@ -25,7 +25,7 @@ export const demo = defineCommand({
     const observer = observe(project.settings);
     const result = await runNight(makePlan(project), { ...source, notices: [NOTICE] }, observer, true);
     const lines = [
-      describeResult(result),
+      describeResult({ ...result, outcome: { ...result.outcome, next: null } }),
       `As a page: ${result.html}`,
       `See the kept edit: nightschool apply --dry-run ${locationFlags(project)}`,
       NOTICE,

@@ -33,10 +33,13 @@ export async function rehearse(
   workload?: Workload,
 ): Promise<Outcome<z.infer<typeof dryRunSchema>>> {
   const { dryRun } = await import("../night/dry-run.js");
-  const { describeForecast } = await import("../night/forecast.js");
+  const { describeForecast, describeOutlook } = await import("../night/forecast.js");
   const { openingNotices } = await import("../night/notices.js");
   const found = await dryRun(plan, source, workload);
-  const notices = [...openingNotices(plan), ...source.notices];
+  const [estimate = "", ...outlook] = workload
+    ? [describeForecast(found.estimate, plan.settings.maxCost, workload.order)]
+    : describeOutlook(plan, source, found.estimate);
+  const notices = [...openingNotices(plan), ...source.notices, ...outlook];
   const name = ({ sha, title }: DryRun["tasks"][number]): string =>
     `${sha?.slice(0, 8) ?? "        "} ${oneLine(title, 80)}`;
   const { reach, limitedBy } = found.estimate;
@@ -50,7 +53,7 @@ export async function rehearse(
     ...found.skipped.map((skip) => `  ${name(skip)}: ${skip.reason}`),
     "",
     ...notices,
-    describeForecast(found.estimate, plan.settings.maxCost),
+    estimate,
     "This was a dry run: nothing was spent.",
   ];
   return { json: { dryRun: true, costUsd: 0, notices, ...found }, text: lines.join("\n") };

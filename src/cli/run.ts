@@ -21,6 +21,11 @@ export const runResultSchema = endingSchema.extend({
   report: z.string(),
   html: z.string(),
   simulated: z.boolean(),
+  outcome: z.object({
+    kind: z.enum(["kept", "already-good", "budget-too-small", "too-few-tasks", "no-help", "unfinished"]),
+    why: z.string().describe("Why nothing was kept. Empty if something was"),
+    next: z.string().nullable().describe("The command to run next"),
+  }),
   apply: z
     .object({ applied: z.array(z.int()), refused: z.string().nullable() })
     .optional()
@@ -89,11 +94,14 @@ export function describeResult({
   costUsd,
   costEstimated,
   report,
+  outcome,
 }: RunResult): string {
   return [
     reason,
     `${count(attempts.scored, "attempt")} scored, ${attempts.unscored} unscored. Cost: $${costUsd.toFixed(2)}${costEstimated ? " (estimated)" : ""}.`,
     `Edits: ${edits.kept} kept, ${edits.open} on trial, ${edits.rejected} rejected.`,
+    outcome.why,
     `Report: ${report}`,
-  ].join("\n");
+    outcome.next && `Next: ${outcome.next}`,
+  ].filter(Boolean).join("\n");
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { writeReplySchema } from "../edits/writer.js";
+import { checklistReplySchema } from "../checklist/checklist.js";
+import { lessonsReplySchema, surveyReplySchema } from "../edits/lessons.js";
 import { criteriaSchema } from "../review/criteria.js";
 import { reviewSchema } from "../review/review.js";
 import { fileSchema } from "../settings/schema.js";
@@ -40,7 +41,9 @@ export function inputSchemas(): {
       task: jsonSchemaOf(taskReplySchema.describe('Either "prompt" or "skip"')),
       agent: jsonSchemaOf(z.string().describe("Any text. What counts is the change in the workspace")),
       review: jsonSchemaOf(reviewSchema),
-      write: jsonSchemaOf(writeReplySchema),
+      write: jsonSchemaOf(lessonsReplySchema),
+      survey: jsonSchemaOf(surveyReplySchema),
+      checklist: jsonSchemaOf(checklistReplySchema),
     },
   };
 }

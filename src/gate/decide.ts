@@ -11,10 +11,10 @@ type Decision = Verdict["decision"];
 /** One task can mislead however clear its scores are. */
 const MIN_TASKS = 2;
 /** A good page is not needed on every task, so its first blanks do not end it. */
-const MIN_TASKS_TO_DROP = 3;
+export const MIN_TASKS_TO_DROP = 3;
 /** An effect that is still unclear by then is too small to be worth its place. */
-const MAX_TASKS = 40;
-const SURE = 0.95;
+export const MAX_TASKS = 40;
+export const SURE = 0.95;
 const LIKELY = 0.8;
 const MAX_HARM_CHANCE = 0.03;
 /** Stands in for the rounds that earned a keep, once they have left the evidence. */

@@ -1,11 +1,17 @@
 import { assignHalves } from "./assign.js";
 import { countEvidence, knownCosts } from "./contrasts.js";
 import { attemptsNeeded, decideOpen, shouldRetire } from "./decide.js";
-import { type Effect, fitEffects } from "./effects.js";
+import { decideLesson, hasStoppedWorking } from "./decide-lesson.js";
+import { type Effect, fitEffects, isFresh } from "./effects.js";
+import { attemptsToClear, estimateItems, itemBar, itemPairs } from "./items.js";
+import { onlyRemoves } from "./trial.js";
 import type { Gate, Interval, RoundEvidence, Verdict } from "./gate.js";
 import { pairedDifference } from "./paired.js";
 import type { ForwardSettings } from "./settings.js";
 import { interval } from "./stats.js";
+
+/** Odds on its items, at the time of its keep, from which a lesson is watched on those too. */
+const WON_ON_ITEMS = 10;
 
 /** Tests each edit on other tasks, with attempts that the night buys anyway. */
 export function forwardGate(settings: ForwardSettings): Gate {
@@ -17,10 +23,10 @@ export function forwardGate(settings: ForwardSettings): Gate {
     ownTrial: () => null,
     verdicts(trials, evidence) {
       const effects = fitEffects(trials, evidence, settings);
-      const bar = keepBar(evidence, settings);
+      const bars = { score: keepBar(evidence, settings), items: itemBar(evidence) };
       return trials.map(({ id }) => {
         const effect = effects.find(({ trial }) => trial.id === id);
-        return effect ? judge(effect, bar, settings) : { edit: id, decision: "wait", estimate: null };
+        return effect ? judge(effect, evidence, bars, settings) : { edit: id, decision: "wait", estimate: null };
       });
     },
   };
@@ -34,21 +40,45 @@ function keepBar(evidence: readonly RoundEvidence[], { bar }: ForwardSettings): 
   return bar.first + (bar.last - bar.first) * Math.max(0, Math.min(1, climbed));
 }
 
-function judge(effect: Effect, bar: number, settings: ForwardSettings): Verdict {
-  const { helps, harms } = effect.belief;
-  const open = effect.trial.state === "open";
-  const keptDecision = (): Verdict["decision"] =>
-    shouldRetire(effect, settings.retireBelow) ? "retire" : "wait";
-  const decision = open ? decideOpen(effect, bar, settings) : keptDecision();
+interface Bars {
+  /** The chance of helping that a keep needs, and the odds on its items. */
+  readonly score: number;
+  readonly items: number;
+}
+
+function judge(effect: Effect, evidence: readonly RoundEvidence[], bars: Bars, settings: ForwardSettings): Verdict {
+  const { trial, belief } = effect;
+  const pairs = itemPairs(trial, evidence);
+  const items = pairs.length > 0 ? estimateItems(pairs) : undefined;
+  const hasChecklists =
+    !onlyRemoves(trial) &&
+    evidence.some(({ varied, attempts }) => attempts.some(({ met }) => met) && varied.includes(trial.id));
+
+  const decide = (): Verdict["decision"] => {
+    if (trial.state === "open") {
+      return hasChecklists
+        ? decideLesson(effect, pairs, bars.items, settings)
+        : decideOpen(effect, bars.score, settings);
+    }
+    const wonOnItems = estimateItems(pairs.filter((pair) => !isFresh(trial, pair))).odds >= WON_ON_ITEMS;
+    const goes = wonOnItems ? hasStoppedWorking(effect, pairs) : shouldRetire(effect, settings.retireBelow);
+    return goes ? "retire" : "wait";
+  };
+  const needed = (): number =>
+    hasChecklists
+      ? attemptsToClear(estimateItems(pairs), bars.items)
+      : attemptsNeeded(effect, bars.score, settings);
+  const decision = decide();
   return {
-    edit: effect.trial.id,
+    edit: trial.id,
     decision,
     estimate: {
       effect: onScale(interval(effect.measured, effect.freedom)),
       costEffect: pairedDifference(knownCosts(effect.contrasts)),
-      chances: { helps, harms },
+      chances: { helps: belief.helps, harms: belief.harms },
+      ...(items && { items }),
       ...countEvidence(effect.contrasts),
-      attemptsNeeded: open && decision === "wait" ? attemptsNeeded(effect, bar, settings) : null,
+      attemptsNeeded: trial.state === "open" && decision === "wait" ? needed() : null,
     },
   };
 }

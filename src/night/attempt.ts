@@ -2,6 +2,7 @@ import { copiedRealDiff, fetchedUpstream } from "../review/leaks.js";
 import { savePatch } from "../store/patches.js";
 import type { AttemptRow, UnscoredCause } from "../store/rows.js";
 import { saveTrace } from "../store/traces.js";
+import { changedLines } from "../support/diff-size.js";
 import { count } from "../support/text.js";
 import type { DocSet } from "../workspace/doc-set.js";
 import type { Hold } from "./budget.js";
@@ -133,6 +134,9 @@ async function record(
       finishedAt: Date.now(),
       costUsd: usage.costUsd,
       files: change.files,
+      lines: changedLines(change.diff),
+      steps: trace.filter(({ kind }) => kind === "tool").length || null,
+      durationMs: Math.round(result.durationMs),
       diff: store.putText(change.diff),
       patch: change.patch,
       trace: traceKey,

@@ -69,11 +69,10 @@ export async function paidCall<T extends AgentResult>(
   }
 }
 
-/** A command may well answer a probe, or fail, without having spent anything to report. */
+/** A command may well answer a probe or a role that it does not know, or fail, without having spent anything to report. */
 function hidesItsCost({ role, agent }: CallKind, { ending, usage }: AgentResult): boolean {
-  return (
-    role !== "probe" && ending.kind === "replied" && usage.estimated && parseSpec(agent).kind === "command"
-  );
+  const isRealWork = !["probe", "survey", "checklist"].includes(role);
+  return isRealWork && ending.kind === "replied" && usage.estimated && parseSpec(agent).kind === "command";
 }
 
 export interface Question<T> extends CallKind, Purpose {
@@ -81,6 +80,8 @@ export interface Question<T> extends CallKind, Purpose {
   /** Money already set aside for the first call. */
   readonly hold?: Hold;
   readonly hasStandIn?: boolean;
+  /** Set while a command may not know the role. A reply without this word is then taken to show that it does not. */
+  readonly telltale?: string;
   /** `room` is the share of the usual length to fill. */
   render(room: number): string | Promise<string>;
   send(job: Job, control: Control): Promise<AgentResult>;
@@ -88,7 +89,7 @@ export interface Question<T> extends CallKind, Purpose {
 
 export type Answer<T> =
   | { readonly kind: "answered"; readonly value: T }
-  | { readonly kind: "failed"; readonly detail: string }
+  | { readonly kind: "failed"; readonly detail: string; readonly isUnknownRole?: boolean }
   /** The run is stopping or out of money. A later run asks again. */
   | { readonly kind: "stopped" };
 
@@ -96,6 +97,7 @@ export type Answer<T> =
 export async function ask<T>(night: Night, question: Question<T>): Promise<Answer<T>> {
   const { role, agent, taskId, attemptId } = question;
   const kind = { role, agent };
+  const telltale = parseSpec(agent).kind === "command" ? question.telltale : undefined;
   const held = question.hold ? [question.hold] : [];
   const call = async (prompt: string): Promise<AgentResult | null> => {
     const hold =
@@ -103,7 +105,9 @@ export async function ask<T>(night: Night, question: Question<T>): Promise<Answe
       (role === "review" ? night.budget.reserveNow(kind) : (await night.budget.reserve([kind]))?.[0]);
     if (!hold) return null;
     const job = { agent, prompt, timeoutMs: night.settings.reviewTimeout };
-    return paidCall(night, hold, { prompt, taskId, attemptId }, (control) => question.send(job, control));
+    const purpose = { prompt, taskId, attemptId };
+    const result = await paidCall(night, hold, purpose, (control) => question.send(job, control));
+    return result && telltale !== undefined ? failureAsSilence(result) : result;
   };
 
   let room = 1;
@@ -125,6 +129,8 @@ export async function ask<T>(night: Night, question: Question<T>): Promise<Answe
     }
     const read = readReply(ending.reply, question.schema);
     if (read.ok) return { kind: "answered", value: read.value };
+    if (telltale !== undefined && !ending.reply.includes(telltale))
+      return { kind: "failed", detail: "it gave no such reply", isUnknownRole: true };
     if (complaint)
       return { kind: "failed", detail: `its reply could not be read, twice: ${oneLine(read.error, 400)}` };
     complaint = {
@@ -134,13 +140,20 @@ export async function ask<T>(night: Night, question: Question<T>): Promise<Answe
   }
 }
 
+/** A crash on an unknown role is not worth a retry, and says nothing of the provider's health. */
+function failureAsSilence(result: AgentResult): AgentResult {
+  const { ending } = result;
+  const isCrash = ending.kind === "failed" && !["rate-limit", "context"].includes(ending.failure.class);
+  return isCrash || ending.kind === "timed-out" ? { ...result, ending: { kind: "replied", reply: "" } } : result;
+}
+
 /** Asks the writer, or its fallback while the writer is paused or failing. */
 export async function askWriter<T>(night: Night, question: Omit<Question<T>, "agent">): Promise<Answer<T>> {
   const { writer, writerFallback } = night.cast;
   if (writerFallback === null) return ask(night, { ...question, agent: writer });
   if (!night.providers.isPaused({ role: question.role, agent: writer })) {
     const answer = await ask(night, { ...question, agent: writer, hasStandIn: true });
-    if (answer.kind !== "failed") return answer;
+    if (answer.kind !== "failed" || answer.isUnknownRole) return answer;
     night.warn(`The fallback stands in for the writer: ${answer.detail}`);
   }
   return ask(night, { ...question, agent: writerFallback });

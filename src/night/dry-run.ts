@@ -1,5 +1,7 @@
 import { peekStore, type Store } from "../store/store.js";
 import type { Candidate, TaskSource } from "../tasks/task.js";
+import { drawUpAgenda } from "./agenda.js";
+import { comesFromLater, readTimeline } from "./learning.js";
 import { CostBook } from "./cost-book.js";
 import { type Forecast, forecast } from "./forecast.js";
 import type { Plan } from "./night.js";
@@ -22,6 +24,8 @@ export interface DryRun {
 /** For a command that chooses its work otherwise than `run`. */
 export interface Workload {
   readonly attemptsPerTask: number;
+  /** In words. */
+  readonly order: string;
   pending(store: Store): Promise<readonly Candidate[]>;
 }
 
@@ -32,13 +36,26 @@ export async function dryRun(plan: Plan, source: TaskSource, workload?: Workload
     const pending = await (workload?.pending(store) ?? pendingCandidates(store, source, plan.cast.agent));
     const tasks: DryRun["tasks"] = [];
     const skipped: DryRun["skipped"] = [];
-    for (const { title, sha, load } of pending) {
+    const attempts = workload?.attemptsPerTask ?? expectedAttemptsPerTask(plan);
+    const costs = new CostBook(store);
+    const timeline = { store, ...(await readTimeline(plan.project.repo, store, source)) };
+    const agenda = workload
+      ? { tasks: pending }
+      : await drawUpAgenda(plan, store, source, pending, {
+          // Past the limits, the list goes on as the next runs would.
+          reach: () => {
+            const reach = Math.max(1, forecast(plan, costs, pending.length, attempts).reach);
+            return reach * (1 + Math.floor(tasks.length / reach));
+          },
+          skipped: () => skipped.length,
+          mayRide: (edit, candidate) => !comesFromLater(timeline, edit, candidate),
+        });
+    for (const { title, sha, load } of agenda.tasks) {
       const draft = await load();
       if ("skip" in draft) skipped.push({ title: store.redact(title), sha, reason: draft.skip });
       else tasks.push({ title: store.redact(title), sha });
     }
-    const attempts = workload?.attemptsPerTask ?? expectedAttemptsPerTask(plan);
-    const estimate = forecast(plan, new CostBook(store), tasks.length, attempts);
+    const estimate = forecast(plan, costs, tasks.length, attempts);
     return { tasks, skipped, done: source.candidates.length - pending.length, estimate };
   } finally {
     store.close();

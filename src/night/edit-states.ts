@@ -36,9 +36,9 @@ export function dropEdit(decider: Decider, edit: EditRow, cause: EditCause, reas
 
 /** A page that the user has taken is theirs, so taking it back is offered as an edit like any other. */
 export function offerUndo(decider: Decider, edit: EditRow, reason: string): void {
-  const { path, summary, appliesTo, runId, roundId, sourceTasks } = edit;
+  const { path, summary, appliesTo, runId, roundId, sourceTasks, survey } = edit;
   const undo = decider.store.edits.insert({
-    ...{ path, summary, appliesTo, roundId, sourceTasks },
+    ...{ path, summary, appliesTo, roundId, sourceTasks, survey },
     ...keptNow(decider),
     runId: decider.runId ?? runId,
     content: edit.before,

@@ -1,4 +1,7 @@
 import { sum } from "../gate/stats.js";
+import { ATTEMPTS_TO_SHOW } from "../gate/items.js";
+import type { TaskSource } from "../tasks/task.js";
+import { choosesTasks } from "./agenda.js";
 import { count } from "../support/text.js";
 import { reviewKinds } from "./attempt.js";
 import type { CallKind, CostBook } from "./cost-book.js";
@@ -6,6 +9,10 @@ import type { Plan } from "./night.js";
 
 /** Until an attempt has been timed: this share of its time limit. */
 const GUESSED_SHARE_OF_TIMEOUT = 0.6;
+/** Assumed: the spread of scores among attempts at one task, in points. */
+const SPREAD = 1.3;
+/** Standard errors that an effect needs, to be seen four times in five. */
+const SEEN_AT = 2.8;
 const HOUR_MS = 3_600_000;
 
 export interface Forecast {
@@ -32,7 +39,7 @@ export function forecast(plan: Plan, costs: CostBook, tasks: number, attemptsPer
   const { settings, cast } = plan;
   const usd = (kinds: readonly CallKind[]): number => sum(kinds.map((kind) => costs.expect(kind).typicalUsd));
   const agent = { role: "agent", agent: cast.agent } as const;
-  const writing = (["task", "write"] as const).map((role) => ({ role, agent: cast.writer }));
+  const writing = (["task", "checklist", "write"] as const).map((role) => ({ role, agent: cast.writer }));
   const taskUsd = attemptsPerTask * usd([agent, ...reviewKinds(plan)]) + usd(writing);
   const attemptMs = costs.expect(agent).typicalMs ?? GUESSED_SHARE_OF_TIMEOUT * settings.agentTimeout;
   const taskMs = (attemptsPerTask * attemptMs) / settings.parallelism;
@@ -60,6 +67,7 @@ export function forecast(plan: Plan, costs: CostBook, tasks: number, attemptsPer
 export function describeForecast(
   { tasks, costUsd, hours, reach, limitedBy, basis }: Forecast,
   maxCost: number,
+  which = "oldest first",
 ): string {
   const limit = {
     budget: `The budget of $${maxCost}`,
@@ -72,6 +80,31 @@ export function describeForecast(
     basis === "measured" ? ", going by earlier runs. " : ", a rough guess until these agents have run here. ",
     limitedBy === null
       ? `The budget of $${maxCost} should reach them all.`
-      : `${limit[limitedBy]} should reach about ${reach} of them, oldest first.`,
+      : `${limit[limitedBy]} should reach about ${reach} of them, ${which}.`,
   ].join("");
+}
+
+/** What a night is likely to cost, and what its limits can and cannot show. */
+export function describeOutlook(plan: Plan, source: Pick<TaskSource, "name">, outlook: Forecast): string[] {
+  const { maxCost, attemptsPerTask } = plan.settings;
+  const which = choosesTasks(plan, source) ? "chosen among the recent commits" : undefined;
+  const estimate = describeForecast(outlook, maxCost, which);
+  if (plan.gate.name !== "forward" || outlook.tasks === 0) return [estimate];
+
+  const attempts = outlook.reach * attemptsPerTask;
+  const needed = `about ${ATTEMPTS_TO_SHOW} attempts on tasks that call for it`;
+  const lesson = "a lesson that lifts one checklist item from 20% to 90%";
+  const usd = Math.ceil((outlook.costUsd / outlook.tasks) * Math.ceil(ATTEMPTS_TO_SHOW / attemptsPerTask));
+  const smallest = ((SEEN_AT * 2 * SPREAD) / Math.sqrt(attempts)).toFixed(1);
+  const power =
+    attemptsPerTask < 2
+      ? "With one attempt a task nothing is compared, so this run cannot show that any lesson helps."
+      : attempts < ATTEMPTS_TO_SHOW
+        ? `About ${count(attempts, "attempt")} cannot show that a lesson helps. Even ${lesson} takes ${needed}, or some $${usd}. Lessons stay on trial for the next run.`
+        : `About ${attempts} attempts can show ${lesson}, which takes ${needed}. They cannot show a change of under ${smallest} points in the whole score.`;
+  const wasteful =
+    attemptsPerTask > 2 && (plan.project.fromFlags.attemptsPerTask ?? plan.project.fromFile.attemptsPerTask) === undefined
+      ? [`--parallelism also buys ${attemptsPerTask} attempts at each task. With --attempts-per-task 2 the same money reaches more tasks.`]
+      : [];
+  return [estimate, power, ...wasteful];
 }

@@ -5,11 +5,13 @@ import { seededRandom } from "../support/random.js";
 import { count } from "../support/text.js";
 import { keptEdits } from "./docs.js";
 import { dropEdit } from "./edit-states.js";
-import { comesFromLater, evidenceOn, judgedEdits, type Learning, standsAlone, trialOf } from "./learning.js";
+import { comesFromLater, evidenceOn, judgedEdits, type Learning, splitsInFlight, standsAlone, trialOf } from "./learning.js";
+import { stopIfNothingToLearn } from "./headroom.js";
+import { roundsLackingReviews } from "../store/learning.js";
 import { promoteIfEarned } from "./levels.js";
 import type { Task } from "./night.js";
 import { proposeEdits } from "./propose.js";
-import { attemptsOf, planRound, playRound } from "./round.js";
+import { attemptsOf, MOST_FAILURES, planRound, playRound } from "./round.js";
 import { settle } from "./settle.js";
 
 const MOST_OWN_TRIALS = 3;
@@ -20,11 +22,12 @@ export async function learnFrom(
   task: Task,
   onAttempts: (attempts: readonly AttemptRow[]) => void,
 ): Promise<void> {
-  const round = await play(night, task, findRound(night, task, null) ?? assignEdits(night, task));
+  const round = await play(night, task, reopenForReviews(night, task) ?? findRound(night, task, null) ?? assignEdits(night, task));
   onAttempts(attemptsOf(night, round));
   if (round.state === "open") return;
   promoteIfEarned(night);
   await settle(night);
+  stopIfNothingToLearn(night);
   if (!(await improveDocs(night, task, round))) return;
 
   night.store.rounds.update(round.id, { state: "done" });
@@ -78,6 +81,12 @@ export function inputsOf({ docs, cast }: Pick<Learning, "docs" | "cast">, kept: 
   return fingerprint([cast.agent, docs.with(kept)]);
 }
 
+/** A finished round, if one of its attempts was paid for and is still without a score. */
+function reopenForReviews({ store, cast }: Learning, task: Task): RoundRow | undefined {
+  const round = roundsLackingReviews(store, cast.agent, MOST_FAILURES, task.id)[0];
+  return round && store.rounds.update(round.id, { state: "open", failures: round.failures + 1 });
+}
+
 /** The round that an earlier run began, unless the docs that it ran under have changed since. */
 function findRound(night: Learning, task: Task, edit: EditRow | null): RoundRow | undefined {
   const { store, cast } = night;
@@ -101,7 +110,7 @@ function assignEdits(night: Learning, task: Task): RoundRow {
   const assignment = gate.assign(
     task,
     riders.map(trialOf),
-    evidenceOn(store, riders),
+    [...evidenceOn(store, riders), ...splitsInFlight(store, run.id)],
     settings.attemptsPerTask,
     random,
   );
@@ -124,7 +133,7 @@ function planOwnTrial(night: Learning, task: Task, edit: EditRow): RoundRow | nu
 }
 
 function plan(night: Learning, task: Task, { varied, arms }: Assignment, edit: EditRow | null): RoundRow {
-  const kept = keptEdits(night.store).map(({ id }) => id);
+  const kept = keptEdits(night.store).flatMap((one) => (comesFromLater(night, one, task) ? [] : [one.id]));
   return planRound(night, task, {
     purpose: edit ? "trial" : "learn",
     editId: edit?.id,

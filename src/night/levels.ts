@@ -1,4 +1,5 @@
 import { type Criterion, criteriaAt, earnsPromotion } from "../review/criteria.js";
+import type { RoundRow } from "../store/rows.js";
 import { fingerprint } from "../support/hash.js";
 import type { Night } from "./night.js";
 
@@ -28,7 +29,8 @@ export function promoteIfEarned(night: Night): void {
     key,
     night.criteria.promotionWindow,
   );
-  const means = rounds.flatMap(({ meanScore }) => meanScore ?? []);
+  const isAlike = ({ about }: RoundRow): boolean => (about === null) === (rounds[0]?.about === null);
+  const means = rounds.filter(isAlike).flatMap(({ meanScore }) => meanScore ?? []);
   if (!earnsPromotion(night.criteria, level, means)) return;
   night.store.remember(levelMemo(night), level + 1);
   night.emit({ type: "level-raised", level: level + 1 });

@@ -55,7 +55,7 @@ export interface Checks {
 /** A task with its prompt written and its code ready. */
 export interface Task
   extends Pick<Draft, "base" | "realDiff" | "files">,
-    Pick<TaskRow, "id" | "key" | "title"> {
+    Pick<TaskRow, "id" | "key" | "title" | "sha"> {
   readonly prompt: string;
   readonly checks: Checks;
   readonly upstream: Upstream;

@@ -5,6 +5,9 @@ import type { Candidate, Draft, Skip, TaskSource } from "../tasks/task.js";
 import { taskReplySchema } from "../tasks/task-prompt.js";
 import { InitFailedError } from "../workspace/workspace.js";
 import { askWriter } from "./calls.js";
+import { writeChecklist } from "./checklists.js";
+import { OptionalRole } from "./optional-role.js";
+import { changedLines } from "../support/diff-size.js";
 import { roomOnDisk } from "./disk.js";
 import type { Stage } from "./executor.js";
 import { jobFault } from "./faults.js";
@@ -21,6 +24,9 @@ export class Preparer {
   isProven = false;
   /** Why each task that met a fault was postponed. */
   readonly faults: string[] = [];
+  /** Candidates that turned out to be no task. */
+  skipped = 0;
+  private readonly checklists: OptionalRole;
   private initWorks = false;
   private writerFaults = 0;
   private readonly upstreams = new Map<string, Upstream>();
@@ -30,7 +36,11 @@ export class Preparer {
     private readonly source: TaskSource,
     /** Those to probe. */
     private readonly agents: readonly string[],
-  ) {}
+    /** Called when the set-up has been seen to work, so that other money may be spent too. */
+    private readonly onProven: () => void = () => {},
+  ) {
+    this.checklists = new OptionalRole("checklist", night);
+  }
 
   /** Null when the candidate is skipped, or the run is stopping. */
   async prepare(candidate: Candidate): Promise<Task | null> {
@@ -51,13 +61,16 @@ export class Preparer {
   private async finish(candidate: Candidate, draft: Draft, stage: Stage): Promise<Task | null> {
     const { night } = this;
     for (const note of stage.notes) night.warn(note);
-    if (!this.isProven) await probeAgents(night, this.agents);
+    if (!this.isProven) {
+      await probeAgents(night, this.agents);
+      this.onProven();
+    }
     this.isProven = true;
 
     const prompt = await this.promptFor(candidate, draft);
     if (typeof prompt !== "string") return prompt && this.skip(candidate, prompt);
     const { base, realDiff, files } = draft;
-    const { id, key, title } = this.save(candidate, {
+    const row = this.save(candidate, {
       state: "ready",
       reason: null,
       prompt,
@@ -65,7 +78,10 @@ export class Preparer {
       baseSha: base.commit,
       base: night.store.putText(JSON.stringify(base)),
       realDiff: realDiff === null ? null : night.store.putText(realDiff),
+      realLines: realDiff === null ? null : changedLines(realDiff),
     });
+    const { id, key, title, sha } = row;
+    if (!(await writeChecklist(night, this.checklists, row, draft))) return null;
     const changeId = (await this.source.changeIds?.([candidate]))?.get(candidate.key);
     if (changeId) night.store.tasks.update(id, { changeId });
     const upstream = this.upstreams.get(base.repo) ?? (await findUpstream(base.repo));
@@ -76,6 +92,7 @@ export class Preparer {
         id,
         key,
         title,
+        sha,
         prompt,
         base,
         realDiff,
@@ -138,6 +155,7 @@ export class Preparer {
 
   private skip(candidate: Candidate, { skip, forNow, isFault }: Skip): null {
     if (forNow && this.night.stop.aborting.aborted) return null;
+    this.skipped++;
     if (isFault) this.faults.push(skip);
     const { id, title } = this.save(candidate, { state: forNow ? "postponed" : "skipped", reason: skip });
     this.night.emit({ type: "task-skipped", task: id, title, reason: skip });

@@ -4,6 +4,7 @@ import { withEdits } from "../edits/overlay.js";
 import { mean } from "../gate/stats.js";
 import { type Agreement, measureAgreement, type Rejudged } from "../review/agreement.js";
 import type { AttemptRow, ReviewRow, TaskRow } from "../store/rows.js";
+import { checklistOf } from "../store/learning.js";
 import { peekStore } from "../store/store.js";
 import { type RunTotals, totalsOf } from "../store/totals.js";
 import { CannotWorkError, UsageError } from "../support/errors.js";
@@ -149,6 +150,7 @@ async function rejudgeTask(
       task,
       attempt: { ...attempt, checks: null },
       standard: currentStandard(night),
+      checklist: checklistOf(store, store.rounds.get(attempt.roundId)),
       docs,
       purpose: "rejudge",
     } as const;

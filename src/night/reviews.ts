@@ -1,7 +1,9 @@
 import { mean } from "../gate/stats.js";
-import { reviewSchema } from "../review/review.js";
+import type { Item } from "../checklist/checklist.js";
+import { checklistOf } from "../store/learning.js";
+import { type Marks, reviewSchema } from "../review/review.js";
 import { renderReviewPrompt } from "../review/review-prompt.js";
-import { withChecks } from "../review/score.js";
+import { joinMarks, marksOf, nothingMet, withChecks, withMarks } from "../review/score.js";
 import type { AttemptRow, ReviewRow, RoundRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
 import type { DocSet } from "../workspace/doc-set.js";
@@ -16,6 +18,7 @@ export interface ReviewOrder {
   readonly task: Pick<Task, "id" | "prompt" | "realDiff" | "stage">;
   readonly attempt: AttemptRow;
   readonly standard: Standard;
+  readonly checklist: readonly Item[];
   /** The same for every attempt of a round, so that they tell nothing of the edits on trial. */
   readonly docs: DocSet;
   readonly purpose: ReviewRow["purpose"];
@@ -32,15 +35,25 @@ export function reviewsOf(store: Store, round: RoundRow, attempt: AttemptRow): R
     .filter(({ reviewer }) => round.reviewers.includes(reviewer));
 }
 
-/** By reviewer. An attempt that changed nothing has 0 from each, and nobody is paid to say so. */
-export function scoresOf(store: Store, round: RoundRow, attempt: AttemptRow): Record<string, number> {
-  if (attempt.files?.length === 0)
-    return Object.fromEntries(round.reviewers.map((reviewer) => [reviewer, 0]));
-  return Object.fromEntries(
-    reviewsOf(store, round, attempt).flatMap(({ reviewer, review }) =>
-      review ? [[reviewer, withChecks(review.overallScore, attempt.checks)]] : [],
-    ),
-  );
+export interface Judgement {
+  readonly reviewer: string;
+  readonly score: number;
+  /** Null if the score was made without the checklist. */
+  readonly marks: Marks | null;
+}
+
+/** One for each reviewer. An attempt that changed nothing has 0 from each, and nobody is paid to say so. */
+export function judgementsOf(store: Store, round: RoundRow, attempt: AttemptRow): Judgement[] {
+  const items = checklistOf(store, round);
+  if (attempt.files?.length === 0) {
+    const marks = items.length > 0 ? nothingMet(items) : null;
+    return round.reviewers.map((reviewer) => ({ reviewer, score: 0, marks }));
+  }
+  return reviewsOf(store, round, attempt).flatMap(({ reviewer, review }) => {
+    if (!review) return [];
+    const marks = marksOf(review, items, attempt.files ?? []);
+    return [{ reviewer, marks, score: withChecks(withMarks(review.overallScore, items, marks), attempt.checks) }];
+  });
 }
 
 /** Takes an attempt that ran to a score, buying only the reviews that it lacks. It stays as it is if the run stops. */
@@ -56,10 +69,11 @@ export async function scoreAttempt(
   const attempt = await runChecks(night, task, ran);
   if (attempt?.state !== "ran") return;
 
-  const known = scoresOf(store, round, attempt);
-  const missing = reviewKinds(night).filter(({ agent }) => !Object.hasOwn(known, store.redact(agent)));
+  const known = judgementsOf(store, round, attempt).map(({ reviewer }) => reviewer);
+  const missing = reviewKinds(night).filter(({ agent }) => !known.includes(store.redact(agent)));
   if (holds.length === 0 && missing.length > 0) holds.push(...((await night.budget.reserve(missing)) ?? []));
-  const order = { task, attempt, docs, standard: standardAt(night, round.level), purpose: "score" } as const;
+  const judgedBy = { standard: standardAt(night, round.level), checklist: checklistOf(store, round) };
+  const order = { task, attempt, docs, ...judgedBy, purpose: "score" } as const;
   const funded = holds.filter(({ kind }) => missing.some(({ agent }) => agent === kind.agent));
   const reviews = await allEnded(
     night,
@@ -67,13 +81,15 @@ export async function scoreAttempt(
   );
   if (reviews.length < missing.length || reviews.includes(null)) return;
 
-  const scores = Object.values(scoresOf(store, round, attempt));
+  const judgements = judgementsOf(store, round, attempt);
+  const scores = judgements.map(({ score }) => score);
   if (scores.length === 0) {
     const detail = reviews.map((review) => `${review?.reviewer}: ${review?.failure}`).join("; ");
     leaveUnscored(night, task, attempt, "review-failed", detail);
     return;
   }
-  store.attempts.update(attempt.id, { state: "scored", score: mean(scores), runId: night.run.id });
+  const marks = joinMarks(judgements.flatMap((judgement) => judgement.marks ?? []));
+  store.attempts.update(attempt.id, { state: "scored", score: mean(scores), marks, runId: night.run.id });
   night.emit({ type: "attempt-scored", task: task.id, attempt: attempt.id, score: mean(scores) });
 }
 
@@ -89,6 +105,7 @@ export function buyReview(night: Night, order: ReviewOrder, hold: Hold): Promise
       attemptDiff: store.text(attempt.diff) ?? "",
       realDiff: task.realDiff,
       checks: attempt.checks ?? [],
+      checklist: order.checklist,
       policy: night.policy,
       timeoutMs: night.settings.reviewTimeout,
     };

@@ -1,3 +1,6 @@
+import { itemsAbout } from "../checklist/about.js";
+import type { AttemptEvidence } from "../gate/gate.js";
+import { metByEdit } from "../review/score.js";
 import { roundScores } from "../gate/scores.js";
 import { mean } from "../gate/stats.js";
 import type { AttemptRow, RoundRow } from "../store/rows.js";
@@ -7,7 +10,7 @@ import type { Hold } from "./budget.js";
 import { allEnded } from "./faults.js";
 import { currentStandard, standardAt } from "./levels.js";
 import type { Night, Task } from "./night.js";
-import { scoreAttempt, scoresOf } from "./reviews.js";
+import { type Judgement, judgementsOf, scoreAttempt } from "./reviews.js";
 
 /** A round that never gets a score must not block every later night. */
 export const MOST_FAILURES = 3;
@@ -22,13 +25,17 @@ export interface RoundDocs {
   readonly forReviewers: DocSet;
 }
 
-/** Records a round, with the edits that each attempt gets, before any of it runs. */
+/** Records a round, with the edits that each attempt gets and the items that each edit is judged on, before any of it runs. */
 export function planRound(night: Night, task: Task, { attempts, ...plan }: RoundPlan): RoundRow {
   const { store, cast } = night;
   const { level, key } = currentStandard(night);
+  const items = store.tasks.get(task.id).checklist ?? [];
+  const about = (): RoundRow["about"] =>
+    Object.fromEntries(plan.varied.map((id) => [id, itemsAbout(store.edits.get(id), items)]));
   return store.db.transaction(() => {
     const round = store.rounds.insert({
       ...plan,
+      about: items.length > 0 ? about() : null,
       taskId: task.id,
       runId: night.run.id,
       agent: cast.agent,
@@ -90,9 +97,11 @@ function resumeRound(night: Night, round: RoundRow): RoundRow {
         attempt.state === "scored"
           ? !sameJudges
           : attempt.state === "unscored" && attempt.cause !== "flagged";
-      if (!again) continue;
+      // A round that has taught its lesson is opened again only for its reviews.
+      const wasClosed = round.purpose === "learn" && round.evidence !== null;
+      if (!again || (wasClosed && attempt.patch === null)) continue;
       const state = attempt.patch === null ? "planned" : "ran";
-      store.attempts.update(attempt.id, { state, score: null, cause: null, detail: null });
+      store.attempts.update(attempt.id, { state, score: null, marks: null, cause: null, detail: null });
     }
     return resumed;
   });
@@ -111,13 +120,17 @@ function closeRound(night: Night, round: RoundRow): RoundRow {
     if (failures < MOST_FAILURES) return store.rounds.update(round.id, { failures });
   }
 
-  const evidence = scored.map((attempt) => ({
-    edits: attempt.edits,
-    scores: scoresOf(store, round, attempt),
-    costUsd: attempt.costUsd ?? 0,
+  const judged = scored.map((attempt) => ({ attempt, judgements: judgementsOf(store, round, attempt) }));
+  // The checklist is no measure where every reviewer passed it over, even of an attempt that changed nothing.
+  const isAnswered = scored.some(({ marks, files }) => marks !== null && files?.length !== 0);
+  const evidence = judged.map(({ attempt, judgements }) =>
+    evidenceOf(attempt, judgements, isAnswered ? round.about : null),
+  );
+  const byReviewer = judged.map(({ judgements }) => ({
+    scores: Object.fromEntries(judgements.map(({ reviewer, score }) => [reviewer, score])),
   }));
   // Corrected for a reviewer who is missing from some attempts.
-  const scores = roundScores(evidence).map((score) => Math.min(10, Math.max(0, score)));
+  const scores = roundScores(byReviewer).map((score) => Math.min(10, Math.max(0, score)));
   const meanScore = scores.length > 0 ? mean(scores) : null;
   const closed = store.db.transaction(() => {
     for (const [at, attempt] of scored.entries()) store.attempts.update(attempt.id, { score: scores[at] });
@@ -129,6 +142,22 @@ function closeRound(night: Night, round: RoundRow): RoundRow {
   return closed;
 }
 
+/** A reviewer who passed the checklist over counts as another reviewer, so the gate never compares the two ways. */
+function evidenceOf(
+  { edits, costUsd, marks }: AttemptRow,
+  judgements: readonly Judgement[],
+  about: RoundRow["about"],
+): AttemptEvidence {
+  const nameOf = (judgement: Judgement): string =>
+    about && judgement.marks === null ? `${judgement.reviewer} (without the checklist)` : judgement.reviewer;
+  return {
+    edits,
+    scores: Object.fromEntries(judgements.map((judgement) => [nameOf(judgement), judgement.score])),
+    costUsd: costUsd ?? 0,
+    ...(about && marks && { met: metByEdit(about, marks) }),
+  };
+}
+
 /** Empty diffs from an agent that turned out not to work are no scores. The next run repeats them. */
 export function withdrawEmpty({ store }: Night, attempts: readonly AttemptRow[]): void {
   const empty = attempts.filter(({ state }) => state === "scored");
@@ -137,7 +166,7 @@ export function withdrawEmpty({ store }: Night, attempts: readonly AttemptRow[])
   const detail = "It changed nothing, on three tasks in a row";
   store.db.transaction(() => {
     for (const { id } of empty) {
-      const result = { score: null, patch: null, checks: null };
+      const result = { score: null, patch: null, checks: null, marks: null };
       store.attempts.update(id, { ...result, state: "unscored", cause: "agent-failed", detail });
     }
     store.rounds.update(round.id, {

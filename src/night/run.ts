@@ -1,11 +1,15 @@
-import { writeReports } from "../report/write.js";
+import { type Outcome, outcomeOf } from "../report/words/outcome.js";
+import { requireNight, writeReports } from "../report/write.js";
 import { type RunTotals, totalsOf } from "../store/totals.js";
 import type { Candidate, TaskSource } from "../tasks/task.js";
 import { specsOf } from "./cast.js";
-import { describeForecast, forecast } from "./forecast.js";
+import { drawUpAgenda } from "./agenda.js";
+import { hasShownHeadroom, tasksToFindOut } from "./headroom.js";
+import { survey } from "./survey.js";
+import { describeOutlook, type Forecast, forecast } from "./forecast.js";
 import { runHook } from "./hooks.js";
 import { inputsOf, learnFrom } from "./learn.js";
-import type { Learning } from "./learning.js";
+import { comesFromLater, type Learning, readTimeline } from "./learning.js";
 import { currentStandard } from "./levels.js";
 import type { Night, Plan } from "./night.js";
 import { pendingCandidates } from "./pending.js";
@@ -21,6 +25,8 @@ export interface RunResult extends Ending, RunTotals {
   readonly report: string;
   readonly html: string;
   readonly simulated: boolean;
+  /** What the night comes to, why nothing was kept if so, and the command to run next. */
+  readonly outcome: { readonly kind: Outcome["kind"]; readonly why: string; readonly next: string | null };
 }
 
 /** The night: every task that is not yet done, as far as the limits allow, and then the report. */
@@ -36,8 +42,11 @@ export function runNight(
     simulated,
     work: (night) => learn(night, source),
     async conclude(night, ending) {
-      const { markdown, html } = await writeReports(night.store);
-      const result = { ...ending, ...totalsOf(night.store, night.run.id), report: markdown, html, simulated };
+      const morning = requireNight(night.store);
+      const { markdown, html } = await writeReports(night.store, morning);
+      const { kind, why, next } = outcomeOf(morning);
+      const outcome = { kind, why, next: next?.command ?? null };
+      const result = { ...ending, ...totalsOf(night.store, night.run.id), report: markdown, html, simulated, outcome };
       const objection = await runHook(night, "runEnd", result);
       if (objection) night.warn(objection);
       return result;
@@ -50,12 +59,18 @@ export function expectedAttemptsPerTask({ gate, settings }: Plan): number {
   return settings.attemptsPerTask * (gate.name === "same-task" ? 3 : 1);
 }
 
+/** Learns what the user did with earlier edits, and what each of them may be tried on. */
+export async function beginLearning(base: Night, source: TaskSource): Promise<Learning> {
+  const { store, run, project } = base;
+  const decider = { store, runId: run.id, emit: base.emit };
+  const docs = await reconcile(project.repo, decider, run.setup.entryFiles);
+  return { ...base, ...decider, docs, ...(await readTimeline(project.repo, store, source)), quietTasks: 0 };
+}
+
 async function learn(base: Night, source: TaskSource): Promise<void> {
   const { store, run, cast, settings } = base;
-  const decider = { store, runId: run.id, emit: base.emit };
-  const docs = await reconcile(base.project.repo, decider, run.setup.entryFiles);
-  const positions = new Map(source.candidates.map(({ key }, at) => [key, at]));
-  const night: Learning = { ...base, ...decider, docs, positions, quietTasks: 0 };
+  const night = await beginLearning(base, source);
+  let surveyed: Promise<void> = Promise.resolve();
   try {
     // A kill may have come between a round and its verdicts, or between those and the branch.
     await settle(night);
@@ -63,15 +78,33 @@ async function learn(base: Night, source: TaskSource): Promise<void> {
     const pending = await tasksToDo(night, source);
     store.runs.update(run.id, { tasksAhead: pending.length });
     if (pending.length === 0) return;
-    const outlook = forecast(night, night.costs, pending.length, expectedAttemptsPerTask(night));
-    night.emit({ type: "notice", text: describeForecast(outlook, settings.maxCost) });
+    const outlook = (): Forecast => forecast(night, night.costs, pending.length, expectedAttemptsPerTask(night));
+    for (const text of describeOutlook(night, source, outlook())) night.emit({ type: "notice", text });
 
-    await schedule(night, new Preparer(night, source, specsOf(cast)), pending, {
+    // The survey runs beside the first tasks' prompts and checklists.
+    const preparer = new Preparer(night, source, specsOf(cast), () => {
+      if (surveyAt !== null) surveyed = survey(night, surveyAt);
+      surveyed.catch(() => {});
+    });
+    const { surveyAt, tasks } = await drawUpAgenda(night, store, source, pending, {
+      reach: () => outlook().reach,
+      skipped: () => preparer.skipped,
+      mayRide: (edit, candidate) => !comesFromLater(night, edit, candidate),
+    });
+    let hasHeadroom = false;
+    await schedule(night, preparer, tasks, {
       attemptsPerTask: settings.attemptsPerTask,
       overlaps: night.gate.name === "forward",
+      ready: () => surveyed,
+      mostTasks() {
+        hasHeadroom ||= hasShownHeadroom(night);
+        return hasHeadroom ? Number.POSITIVE_INFINITY : tasksToFindOut(settings.attemptsPerTask, night.queues.slots);
+      },
       play: (task, onAttempts) => learnFrom(night, task, onAttempts),
     });
+    await surveyed;
   } finally {
+    await surveyed.catch(() => {});
     noteHeadline(night);
   }
 }

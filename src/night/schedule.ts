@@ -14,6 +14,10 @@ export interface Course {
   readonly attemptsPerTask: number;
   /** False when each task must see what the one before it kept. */
   readonly overlaps: boolean;
+  /** No task is played before this settles. */
+  ready?(): Promise<void>;
+  /** A bound, for now, on the tasks that are taken on in all. One more is always taken when none is under way. */
+  mostTasks?(): number;
   /** Must queue its attempts before its first `await`, and pass them to `onAttempts` when they have ended. */
   play(task: Task, onAttempts: (attempts: readonly AttemptRow[]) => void): Promise<void>;
 }
@@ -22,7 +26,7 @@ export interface Course {
 export function schedule(
   night: Night,
   preparer: Preparer,
-  candidates: readonly Candidate[],
+  candidates: Iterable<Candidate>,
   course: Course,
 ): Promise<void> {
   return new Scheduler(night, preparer, course).run(candidates);
@@ -43,7 +47,7 @@ class Scheduler {
     this.streak = new Streak(night.stop);
   }
 
-  async run(candidates: readonly Candidate[]): Promise<void> {
+  async run(candidates: Iterable<Candidate>): Promise<void> {
     const { night } = this;
     const work: Promise<unknown>[] = [];
     let previousTurn: Promise<void> = Promise.resolve();
@@ -84,6 +88,7 @@ class Scheduler {
         task = await this.preparer.prepare(candidate);
         pulse.beat();
         await previousTurn;
+        await this.course.ready?.();
         // Edits are assigned only now, so that the newest ones ride.
         if (task) await pulse.until(() => stop.ending !== null || this.hasRoom);
         if (task && stop.ending === null) played = this.play(task);
@@ -133,7 +138,8 @@ class Scheduler {
 
   private get wantsAnother(): boolean {
     const most = this.preparer.isProven && this.course.overlaps ? this.width + 1 : 1;
-    return this.ahead < most && this.limitInTheWay() === null;
+    if (this.ahead >= most || this.limitInTheWay() !== null) return false;
+    return this.started + this.ahead < (this.course.mostTasks?.() ?? Number.POSITIVE_INFINITY);
   }
 
   /** The limit that would leave one more task unused. */

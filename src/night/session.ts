@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { locationFlags } from "../settings/project.js";
+import { runFlags } from "../settings/run-flags.js";
 import type { NightEvent } from "../store/events.js";
 import { createHome } from "../store/home.js";
 import { lockHome } from "../store/lock.js";
@@ -159,6 +160,7 @@ function describeSetup(
   return {
     repo: project.repo.root,
     locationFlags: locationFlags(project),
+    runFlags: runFlags(project.fromFlags),
     source: session.source.name,
     agent: cast.agent,
     reviewers: cast.reviewers,

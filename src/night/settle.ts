@@ -1,3 +1,4 @@
+import { describeLift, describeOdds } from "../checklist/words.js";
 import type { Interval, Verdict } from "../gate/gate.js";
 import { headlineGain } from "../gate/headline.js";
 import { mean } from "../gate/stats.js";
@@ -44,7 +45,9 @@ function enact(
   if (decision === "wait" || !standsAlone(judged, all)) return null;
 
   const where = night.gate.name === "same-task" ? ", tested on its own task only" : "";
-  const evidence = `${describeEvidence(estimate)}${where}.`;
+  const { items } = estimate;
+  const onItems = items ? ` What it teaches was ${describeLift(items)}. ${describeOdds(items)}` : "";
+  const evidence = `${describeEvidence(estimate)}${where}.${onItems}`;
   if (decision === "keep") return keepEdit(night, edit, `Its effect is ${evidence}`);
   const [cause, words] = (
     {

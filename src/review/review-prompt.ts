@@ -1,6 +1,8 @@
+import type { Item } from "../checklist/checklist.js";
+import { changedLines } from "../support/diff-size.js";
 import { fitAll, fitDiff } from "../support/fit.js";
 import { renderPrompt } from "../support/prompts.js";
-import { count } from "../support/text.js";
+import { count, oneLine } from "../support/text.js";
 import type { Criterion } from "./criteria.js";
 import type { CheckResult } from "./review.js";
 
@@ -13,6 +15,7 @@ export interface ReviewBrief {
   readonly attemptDiff: string;
   readonly realDiff: string | null;
   readonly checks: readonly CheckResult[];
+  readonly checklist: readonly Item[];
   readonly level: number;
   readonly criteria: readonly Criterion[];
   readonly policy: string;
@@ -31,10 +34,18 @@ export function renderReviewPrompt(brief: ReviewBrief, room: number): string {
     level: String(brief.level),
     criteria: brief.criteria.map((it) => `- ${it.name} (weight ${it.weight}): ${it.description}`).join("\n"),
     policy: brief.policy,
+    checklist: brief.checklist.map(describeItem).join("\n"),
+    attemptLines: String(changedLines(brief.attemptDiff)),
+    realLines: String(changedLines(brief.realDiff ?? "")),
     attemptDiff: fitDiff(brief.attemptDiff, DIFF_CHARS * room).trimEnd(),
     realDiff: fitDiff(brief.realDiff ?? "", DIFF_CHARS * room).trimEnd(),
     checks: brief.checks
       .map(({ command, passed }, at) => `${passed ? "PASSED" : "FAILED"}: ${command}\n${outputs[at]}`)
       .join("\n\n"),
   });
+}
+
+function describeItem({ id, text, asked, evidence }: Item): string {
+  const basis = asked ? "Asked for." : `Not asked for. The custom shows in: ${oneLine(evidence, 400)}`;
+  return `- id ${JSON.stringify(id)}: ${oneLine(text, 1000)} (${basis})`;
 }

@@ -13,9 +13,26 @@ export const reviewSchema = z.object({
   codeQualityScore: score,
   e2eScore: score,
   overallScore: score,
+  checklist: z
+    .array(
+      z.object({
+        id: z.union([z.string(), z.number()]),
+        met: z.boolean().nullable(),
+        why: z.string().default(""),
+      }),
+    )
+    .nullish(),
+  unneeded: z.array(z.string()).nullish(),
 });
 
 export type Review = z.infer<typeof reviewSchema>;
+
+/** What was made of an attempt's checklist. */
+export interface Marks {
+  /** By item: 1 if it was met, 0 if not, between where reviewers differ. An item that nobody answered is missing. */
+  readonly met: Readonly<Record<string, number>>;
+  readonly unneeded: readonly string[];
+}
 
 /** A hidden test command or a final check, run on one attempt. */
 export interface CheckResult {

@@ -78,6 +78,29 @@ export const MIGRATIONS: readonly string[] = [
   CREATE TABLE memos (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE ON CONFLICT REPLACE, value TEXT);
   CREATE TABLE texts (key TEXT PRIMARY KEY, text TEXT NOT NULL);
   `,
+  // A survey's lesson has no round, and SQLite drops a NOT NULL only by building the table anew.
+  `
+  CREATE TABLE newEdits (
+    id INTEGER PRIMARY KEY, path TEXT NOT NULL, summary TEXT NOT NULL, content TEXT, "before" TEXT,
+    appliesTo TEXT NOT NULL, reasoning TEXT NOT NULL, state TEXT NOT NULL, cause TEXT, reason TEXT,
+    runId INTEGER NOT NULL REFERENCES runs, roundId INTEGER REFERENCES rounds,
+    attemptId INTEGER REFERENCES attempts, sourceTasks TEXT NOT NULL, createdAt INTEGER NOT NULL, guard TEXT,
+    undoes INTEGER REFERENCES edits, gate TEXT, estimate TEXT, keptAfterRound INTEGER, keptOn TEXT,
+    decidedRunId INTEGER REFERENCES runs, decidedAt INTEGER, about TEXT, survey TEXT
+  );
+  INSERT INTO newEdits SELECT *, NULL, NULL FROM edits;
+  DROP TABLE edits;
+  ALTER TABLE newEdits RENAME TO edits;
+  CREATE INDEX editsByState ON edits (state, cause);
+  CREATE INDEX editsByRound ON edits (roundId);
+  ALTER TABLE tasks ADD COLUMN checklist TEXT;
+  ALTER TABLE tasks ADD COLUMN realLines INTEGER;
+  ALTER TABLE rounds ADD COLUMN about TEXT;
+  ALTER TABLE attempts ADD COLUMN lines INTEGER;
+  ALTER TABLE attempts ADD COLUMN steps INTEGER;
+  ALTER TABLE attempts ADD COLUMN durationMs INTEGER;
+  ALTER TABLE attempts ADD COLUMN marks TEXT;
+  `,
 ];
 
 function versionOf(db: Database): number {
@@ -95,6 +118,8 @@ export function migrate(db: Database, file: string, migrations: readonly string[
   if (version === migrations.length) return;
   // WAL lets `status` read while a run writes.
   db.exec("PRAGMA journal_mode = WAL");
+  // Dropping a table to build it anew would break the rows that point into it. `connect` switches this on again.
+  db.exec("PRAGMA foreign_keys = OFF");
   db.transaction(() => {
     // Read again under the write lock: another process may have got here first.
     for (const step of migrations.slice(versionOf(db))) db.exec(step);

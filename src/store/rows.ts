@@ -1,8 +1,9 @@
 // What each table holds. Times are epoch milliseconds.
 import type { Role } from "../agents/agent.js";
+import type { Item } from "../checklist/checklist.js";
 import type { Edit } from "../edits/edit.js";
 import type { AttemptEvidence, Estimate, GateName, Interval } from "../gate/gate.js";
-import type { CheckResult, Review } from "../review/review.js";
+import type { CheckResult, Marks, Review } from "../review/review.js";
 import type { NightEvent } from "./events.js";
 
 export type RunStatus = "running" | "finished" | "budget" | "failed" | "interrupted";
@@ -11,6 +12,8 @@ export interface RunSetup {
   readonly repo: string;
   /** What a later command needs to find this store, such as `--repo /code/app`. Quoted for a shell. */
   readonly locationFlags: string;
+  /** The other flags that the user gave, but for the limits, to repeat the run with. Missing in older runs. */
+  readonly runFlags?: string;
   readonly source: TaskSourceName;
   readonly agent: string;
   readonly reviewers: readonly string[];
@@ -32,7 +35,7 @@ export interface RunSetup {
 
 export interface RunRow {
   readonly id: number;
-  readonly command: "run" | "compare" | "rejudge" | "carve";
+  readonly command: "run" | "compare" | "rejudge" | "carve" | "survey";
   readonly pid: number;
   readonly startedAt: number;
   readonly endedAt: number | null;
@@ -67,7 +70,11 @@ export interface TaskRow {
   readonly prompt: string | null;
   /** A key in `texts`. */
   readonly realDiff: string | null;
+  /** Lines that the real diff adds or removes. */
+  readonly realLines: number | null;
   readonly files: readonly string[];
+  /** Written once. Null until then, and empty if no item was fair. */
+  readonly checklist: readonly Item[] | null;
   /** `skipped` is for good. `postponed` met a fault, and the next run tries again. */
   readonly state: "ready" | "skipped" | "postponed";
   readonly reason: string | null;
@@ -88,6 +95,8 @@ export interface RoundRow {
   readonly kept: readonly number[];
   /** The edits that only some attempts have. */
   readonly varied: readonly number[];
+  /** By edit, the checklist items that it is judged on, fixed before any attempt. Null if the round has no checklist. */
+  readonly about: Readonly<Record<number, readonly string[]>> | null;
   readonly level: number;
   /** Fingerprint of the criteria and the policy. */
   readonly criteria: string;
@@ -132,6 +141,12 @@ export interface AttemptRow {
   /** A key in `blobs`. */
   readonly patch: string | null;
   readonly checks: readonly CheckResult[] | null;
+  /** Lines that it adds or removes, its tool calls if the agent reports them, and the agent's time. */
+  readonly lines: number | null;
+  readonly steps: number | null;
+  readonly durationMs: number | null;
+  /** What its reviewers together made of the checklist. Null if it was scored without one. */
+  readonly marks: Marks | null;
 }
 
 export interface ReviewRow {
@@ -150,8 +165,12 @@ export interface ReviewRow {
 export interface EditRow extends Edit {
   /** Where it came from: the run, the round that the writer read, and that round's worst attempt. */
   readonly runId: number;
-  readonly roundId: number;
+  readonly roundId: number | null;
   readonly attemptId: number | null;
+  /** For a survey's lesson, which has no round: the newest commit that it saw, and those that it cites. */
+  readonly survey: { readonly commit: string; readonly commits: readonly string[] } | null;
+  /** What a change that follows it would show, as its author put it. */
+  readonly about: readonly string[] | null;
   /** The task that it was written from, and then those that raised its lesson again. */
   readonly sourceTasks: readonly number[];
   readonly createdAt: number;

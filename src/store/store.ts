@@ -29,11 +29,11 @@ export class Store {
     readonly redact: Redact,
   ) {
     this.runs = new Table(db, redact, "runs", ["setup", "headline"]);
-    this.tasks = new Table(db, redact, "tasks", ["files"]);
-    this.rounds = new Table(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence"]);
-    this.attempts = new Table(db, redact, "attempts", ["edits", "files", "checks"]);
+    this.tasks = new Table(db, redact, "tasks", ["files", "checklist"]);
+    this.rounds = new Table(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence", "about"]);
+    this.attempts = new Table(db, redact, "attempts", ["edits", "files", "checks", "marks"]);
     this.reviews = new Table(db, redact, "reviews", ["review"]);
-    this.edits = new Table(db, redact, "edits", ["appliesTo", "sourceTasks", "estimate", "keptOn"]);
+    this.edits = new Table(db, redact, "edits", ["appliesTo", "sourceTasks", "estimate", "keptOn", "about", "survey"]);
     this.calls = new Table(db, redact, "calls", ["estimated"]);
     this.events = new Table(db, redact, "events", ["event"]);
     // A receipt must give the user's own files back byte for byte.

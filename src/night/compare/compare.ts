@@ -7,6 +7,7 @@ import { type RunTotals, totalsOf } from "../../store/totals.js";
 import { fingerprint } from "../../support/hash.js";
 import { seededRandom, shuffled } from "../../support/random.js";
 import type { Candidate, TaskSource } from "../../tasks/task.js";
+import { choosesTasks } from "../agenda.js";
 import { specsOf } from "../cast.js";
 import type { Workload } from "../dry-run.js";
 import { describeForecast, forecast } from "../forecast.js";
@@ -39,11 +40,15 @@ export interface Comparison extends Ending, Omit<RunTotals, "edits"> {
 }
 
 /** Every task that neither side's docs were learned from, whether or not an earlier run did it. */
-export function workloadOf({ project, settings }: Plan, { candidates }: TaskSource, sides: Sides): Workload {
+export function workloadOf(plan: Plan, source: TaskSource, sides: Sides): Workload {
+  const { project, settings } = plan;
+  // Nothing is learned on the way, so a limit need only cut off the oldest.
+  const candidates = choosesTasks(plan, source) ? source.candidates.toReversed() : source.candidates;
   // With one task, the interval comes from the spread within each side.
   const perSide = Math.max(candidates.length === 1 ? 2 : 1, Math.ceil(settings.attemptsPerTask / 2));
   return {
     attemptsPerTask: 2 * perSide,
+    order: orderOf(plan, source),
     async pending(store) {
       const isSource = await learnedFrom(project.repo, store, sides);
       return candidates.filter((candidate) => !isSource(candidate));
@@ -113,7 +118,7 @@ export function compare(
       );
       store.runs.update(night.run.id, { tasksAhead: pending.length });
       const outlook = forecast(night, night.costs, pending.length, attemptsPerTask);
-      night.emit({ type: "notice", text: describeForecast(outlook, plan.settings.maxCost) });
+      night.emit({ type: "notice", text: describeForecast(outlook, plan.settings.maxCost, orderOf(plan, source)) });
 
       await schedule(night, new Preparer(night, source, [...specsOf(cast), sides.b.agent]), pending, {
         attemptsPerTask,
@@ -135,7 +140,7 @@ export function compare(
         .filter((round) => isJudgedAsToday(night, round));
       const { edits: _edits, ...totals } = totalsOf(night.store, night.run.id);
       const scored = rounds.map((round) =>
-        attemptsOf(night, round).filter(({ state }) => state === "scored"),
+        scoredAlike(attemptsOf(night, round).filter(({ state }) => state === "scored")),
       );
       return {
         ...ending,
@@ -145,6 +150,16 @@ export function compare(
       };
     },
   });
+}
+
+function orderOf(plan: Plan, source: TaskSource): string {
+  return choosesTasks(plan, source) ? "newest first" : "oldest first";
+}
+
+/** Where reviewers answered the checklist for only some of a task's attempts, the others were scored another way. */
+function scoredAlike(attempts: readonly AttemptRow[]): readonly AttemptRow[] {
+  const isAnswered = attempts.some(({ marks, files }) => marks !== null && files?.length !== 0);
+  return isAnswered ? attempts.filter(({ marks }) => marks !== null) : attempts;
 }
 
 function lostASide(night: Night, round: RoundRow): boolean {

@@ -13,7 +13,10 @@ export const MOST_ROUNDS_OF_EDIT = 40;
 const LONGEST_DIFF = 100_000;
 
 function failure(store: Store, edit: EditRow): Html {
-  const task = store.tasks.get(store.rounds.get(edit.roundId).taskId);
+  const task = store.sourceTaskOf(edit);
+  const reasoning =
+    edit.reasoning && html`<p><strong>${reasoningLabel(edit)}:</strong> ${sentence(edit.reasoning, 3000)}</p>`;
+  if (!task) return html`${reasoning}`;
   const attempt = edit.attemptId === null ? null : store.attempts.get(edit.attemptId);
   const weaknesses = attempt
     ? reviewsOf(store, attempt.id).flatMap(({ review }) => review?.weaknesses ?? [])
@@ -23,7 +26,7 @@ function failure(store: Store, edit: EditRow): Html {
 ${task.prompt && html`<blockquote>${oneLine(task.prompt, 2000)}</blockquote>`}
 ${attempt && html`<p><a href="#round-${attempt.roundId}/attempt-${attempt.id}">Attempt ${attempt.id}</a> ${resultOf(attempt)}.${weaknesses.length > 0 && " Its reviewers found:"}</p>`}
 ${list([...new Set(weaknesses)].slice(0, 12).map((text) => sentence(text, 600)))}
-${edit.reasoning && html`<p><strong>${reasoningLabel(edit)}:</strong> ${sentence(edit.reasoning, 3000)}</p>`}`;
+${reasoning}`;
 }
 
 function comparisons(store: Store, { id }: EditRow): Html | null {

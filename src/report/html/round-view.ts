@@ -1,10 +1,11 @@
 import type { AttemptRow, ReviewRow, RoundRow } from "../../store/rows.js";
 import type { Store } from "../../store/store.js";
 import { readTrace } from "../../store/traces.js";
-import { clip, oneLine } from "../../support/text.js";
+import { checklistOf } from "../../store/learning.js";
+import { clip, count, oneLine } from "../../support/text.js";
 import { attemptsOf, reviewsOf } from "../read/rounds.js";
 import { agentName, editsOf, resultOf } from "../words/attempts.js";
-import { score } from "../words/figures.js";
+import { dollars, duration, score } from "../words/figures.js";
 import { sentence } from "../words/phrase.js";
 import { diffBlock, type Html, html, list, textBlock } from "./markup.js";
 
@@ -23,6 +24,7 @@ function reviewBlock({ reviewer, review, failure }: ReviewRow, depth: Depth): Ht
   return html`<h4>${score(review.overallScore)} from ${name}</h4>
 <p class="muted">Completion ${score(review.completionScore)}, code quality ${score(review.codeQualityScore)}, end to end ${score(review.e2eScore)}</p>
 ${depth !== "brief" && html`<p class="prose">${clip(review.analysis, LONGEST_TEXT[depth])}</p>`}${points("Weaknesses", review.weaknesses)}
+${points("Items missed", (review.checklist ?? []).flatMap(({ id, met, why }) => (met === false ? [`${id}: ${why}`] : [])))}${points("Unneeded work", review.unneeded ?? [])}
 ${depth !== "brief" && [points("Strengths", review.strengths), points("What it ran", review.e2eTestsPerformed)]}`;
 }
 
@@ -31,6 +33,28 @@ function storedDiff(store: Store, key: string | null, longest: number, ifMissing
   return diff
     ? diffBlock(diff, longest)
     : html`<p class="muted">${diff === null ? ifMissing : "Nothing was changed."}</p>`;
+}
+
+function marksBlock({ marks, lines, steps, durationMs, costUsd }: AttemptRow): Html {
+  const effort = [
+    lines !== null && count(lines, "line"),
+    steps !== null && count(steps, "step"),
+    durationMs !== null && duration(durationMs),
+    costUsd !== null && dollars(costUsd),
+  ].filter(Boolean);
+  const answers = Object.entries(marks?.met ?? {});
+  const missed = answers.filter(([, met]) => met < 1).map(([id]) => oneLine(id, 40));
+  const met = `Met ${answers.length - missed.length} of ${count(answers.length, "item")}${missed.length > 0 ? `, and missed ${missed.join(", ")}` : ""}. `;
+  return html`<p class="muted">${marks && met}${effort.join(", ")}</p>`;
+}
+
+function checklistBlock(store: Store, round: RoundRow): Html | null {
+  const items = checklistOf(store, round).map(({ id, text, asked, weight, evidence }) => {
+    const edits = Object.entries(round.about ?? {}).flatMap(([edit, ids]) => (ids.includes(id) ? [edit] : []));
+    const basis = asked ? "Asked for." : `Goes without saying: ${sentence(evidence)}`;
+    return html`<strong>${oneLine(id, 40)}:</strong> ${sentence(text, 600)} <span class="muted">${count(weight, "point")}. ${basis}${edits.length > 0 && ` Edit ${edits.join(" and ")} is judged on it.`}</span>`;
+  });
+  return items.length > 0 ? html`<h2>The checklist</h2>${list(items)}` : null;
 }
 
 function attemptBlock(store: Store, attempt: AttemptRow, depth: Depth): Html {
@@ -48,7 +72,7 @@ function attemptBlock(store: Store, attempt: AttemptRow, depth: Depth): Html {
   return html`<details class="attempt" id="attempt-${attempt.id}" data-edits="${attempt.edits.join(" ")}">
 <summary><strong>Attempt ${attempt.id}</strong> ${resultOf(attempt)} <span class="muted">${editsOf(attempt)}</span></summary>
 ${attempt.detail && html`<p>${sentence(attempt.detail, 1000)}</p>`}${longest && storedDiff(store, attempt.diff, longest, "No diff was stored.")}
-${checks}${reviewsOf(store, attempt.id).map((review) => reviewBlock(review, depth))}${trace}</details>`;
+${marksBlock(attempt)}${checks}${reviewsOf(store, attempt.id).map((review) => reviewBlock(review, depth))}${trace}</details>`;
 }
 
 /** A task's attempts beside its real change. The page's script splits them by an edit when asked to. */
@@ -62,6 +86,7 @@ export function roundView(store: Store, round: RoundRow, depth: Depth): Html {
   return html`<h1>Task ${task.id}: ${oneLine(task.title)}</h1>
 <p class="muted">${task.sha && html`Commit <code>${task.sha.slice(0, 10)}</code>. `}Criteria level ${round.level}.${splits.length > 0 && html` Compare by<span class="links">${splits}</span>`}</p>
 ${task.prompt && html`<blockquote class="prose">${clip(task.prompt, 4000)}</blockquote>`}
+${depth !== "brief" && checklistBlock(store, round)}
 ${depth === "brief" && html`<p class="notice plain">To keep this file small, it lacks this task's diffs, traces and whole reviews. <code>nightschool serve</code> shows them.</p>`}
 <div class="columns"><section class="attempts"><h2>Attempts</h2>${attemptsOf(store, round.id).map((attempt) => attemptBlock(store, attempt, depth))}</section>${real}</div>`;
 }

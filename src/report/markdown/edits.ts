@@ -1,3 +1,4 @@
+import { describeLift } from "../../checklist/words.js";
 import type { EditRow } from "../../store/rows.js";
 import { count, oneLine } from "../../support/text.js";
 import type { NightEdits } from "../read/edits.js";
@@ -7,6 +8,8 @@ import {
   effectOf,
   evidenceOf,
   needOf,
+  originOf,
+  UNTESTED,
   reasoningLabel,
   reasonOf,
   sampleOf,
@@ -42,7 +45,8 @@ function textOf(edit: EditRow, mostLines: number): string[] {
 
 function measured({ estimate, gate }: EditRow): string {
   if (!estimate) return "";
-  return ` Effect ${effectOf(estimate)}, from ${sampleOf(estimate)}${gate === "same-task" ? "; tested on one task only" : ""}.`;
+  const onItems = estimate.items ? ` It was ${describeLift(estimate.items)}.` : "";
+  return `${onItems} Effect ${effectOf(estimate)}, from ${sampleOf(estimate)}${gate === "same-task" ? "; tested on one task only" : ""}.`;
 }
 
 function briefly(edits: readonly EditRow[], words: (edit: EditRow) => string): string {
@@ -51,6 +55,14 @@ function briefly(edits: readonly EditRow[], words: (edit: EditRow) => string): s
     .map((edit): Phrase => [`Edit ${edit.id}, `, { code: edit.path }, `: ${words(edit).trim()}`]);
   const rest = edits.length - lines.length;
   return list(rest > 0 ? [...lines, `The HTML report has ${count(rest, "older one")}.`] : lines);
+}
+
+function untested(edits: readonly EditRow[]): string[] {
+  if (edits.length === 0) return [];
+  return [
+    paragraph(UNTESTED),
+    briefly(edits, ({ summary, survey }) => `${sentence(summary, 160)} ${survey ? originOf(survey) : ""}`),
+  ];
 }
 
 export function editSections({ kept, keptEarlier, open, out, toTake }: NightEdits): string[] {
@@ -73,10 +85,11 @@ export function editSections({ kept, keptEarlier, open, out, toTake }: NightEdit
     ]),
     ...section("On trial", [
       briefly(
-        open,
+        open.filter(({ estimate }) => estimate),
         (edit) => `${sentence(oneLine(edit.summary, 160))}${measured(edit)} A verdict needs ${needOf(edit)}.`,
       ),
     ]),
+    ...section("Untested", untested(open.filter(({ estimate }) => !estimate))),
     ...gone("Retired", "retired"),
     ...gone("Rejected", "rejected"),
     ...gone("Refused before any trial", "refused"),

@@ -1,7 +1,7 @@
-import { DOCS_BRANCH } from "../../edits/branch-ref.js";
+import { type Outcome, outcomeOf } from "../words/outcome.js";
 import type { Night } from "../read/night.js";
 import { costInBrief } from "../words/figures.js";
-import { gapLines, ROLES, spreadOf } from "../words/findings.js";
+import { gapLines, missInWords, ROLES, spreadOf } from "../words/findings.js";
 import * as opening from "../words/opening.js";
 import { type Phrase, sentence } from "../words/phrase.js";
 import { editSections, editWithEvidence } from "./edits.js";
@@ -17,35 +17,37 @@ function gainLine(night: Night): Phrase[] {
   return gain ? [[{ strong: "Gain:" }, ` ${gain.figure ?? "not known."} ${gain.detail}`]] : [];
 }
 
-function howToTake(night: Night): string[] {
-  const command = opening.applyCommand(night);
-  if (!command) return opening.gain(night) ? [opening.ALREADY_TAKEN] : [];
+function nextStep(night: Night, { next }: Outcome): string[] {
+  const isAllTaken = opening.gain(night) !== null && opening.applyCommand(night) === null;
   return [
-    paragraph(["To take what was kept, merge the branch ", { code: DOCS_BRANCH }, " or run:"]),
-    codeBlock(command, "sh"),
+    isAllTaken ? opening.ALREADY_TAKEN : "",
+    ...(next ? [paragraph(next.lead), codeBlock(next.command, "sh")] : []),
   ];
 }
 
 export function markdownReport(night: Night): string {
   const costs = night.costs.map((cost) => [ROLES[cost.role], String(cost.calls), costInBrief(cost)]);
   const runs = paragraph(opening.runsInWords(night));
+  const outcome = outcomeOf(night);
   return document([
     heading(1, opening.title(night)),
     ...opening.notices(night).map(({ phrase }) => quote(phrase)),
     list([
       [
         { strong: `${opening.keptHeading(night)}${night.edits.kept.length > 0 ? ":" : "."}` },
-        " ",
+        outcome.why ? ` ${outcome.why} ` : " ",
         ...opening.keptDetail(night),
       ],
+      ...opening.learned(night),
       ...gainLine(night),
       [{ strong: "Cost:" }, ` ${opening.costAndWork(night)}`],
     ]),
-    ...howToTake(night),
+    ...nextStep(night, outcome),
     night.runs.length > 1 ? runs : "",
     ...opening.warnings(night).map(quote),
     ...editSections(night.edits),
     ...scoreSection(night.rounds),
+    ...section("What attempts missed", [list(night.misses.map(missInWords))]),
     ...section("Recurring weaknesses", [
       list(
         night.weaknesses.map((weakness) => [

@@ -4,6 +4,7 @@ import { localDate } from "../words/figures.js";
 import { type RoleCost, readCosts } from "./costs.js";
 import { type NightEdits, readEdits, readHeadline } from "./edits.js";
 import { type Gap, readGaps, readWarnings } from "./gaps.js";
+import { type Miss, readMisses } from "./misses.js";
 import { type RoundScores, readRounds } from "./rounds.js";
 import { AMONG, type Run, runsOfNight } from "./runs.js";
 import { readWeaknesses, type Weakness } from "./weaknesses.js";
@@ -18,6 +19,7 @@ export interface Night {
   readonly edits: NightEdits;
   readonly attempts: { readonly scored: number; readonly unscored: number };
   readonly rounds: readonly RoundScores[];
+  readonly misses: readonly Miss[];
   readonly weaknesses: readonly Weakness[];
   readonly gaps: readonly Gap[];
   readonly warnings: readonly string[];
@@ -39,6 +41,7 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfNight(store
     edits: readEdits(store, runs),
     attempts: { scored: attempts("'scored'"), unscored: attempts("'unscored', 'ran'") },
     rounds: readRounds(store, ids),
+    misses: readMisses(store, ids),
     weaknesses: readWeaknesses(store, ids),
     gaps: readGaps(store, ids),
     warnings: readWarnings(store, ids),

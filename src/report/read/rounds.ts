@@ -16,11 +16,22 @@ export interface Tally {
 export interface RoundScores extends Tally, Pick<RoundRow, "id" | "taskId" | "purpose" | "editId" | "level"> {
   readonly title: string;
   readonly sha: string | null;
+  /** Scored attempts that had full marks, and those that were scored with a checklist. */
+  readonly faultless: number;
+  readonly marked: number;
+  /** Means over the attempts. Null where it was not recorded. */
+  readonly lines: number | null;
+  readonly steps: number | null;
+  readonly durationMs: number | null;
+  readonly costUsd: number | null;
+  readonly realLines: number | null;
 }
 
 const ROUND_SCORES = `
   SELECT r.id, r.taskId, r.purpose, r.editId, r.level, substr(t.title, 1, 300) AS title, t.sha,
     avg(a.score) AS mean, count(a.score) AS scored, sum(a.state IN ('unscored', 'ran')) AS unscored,
+    count(*) FILTER (WHERE a.score > 9.999999) AS faultless, count(a.marks) AS marked, t.realLines,
+    avg(a.lines) AS lines, avg(a.steps) AS steps, avg(a.durationMs) AS durationMs, avg(a.costUsd) AS costUsd,
     sum(coalesce(json_array_length(a.checks), 0) > 0) AS checked,
     sum(coalesce(json_array_length(a.checks), 0) > 0 AND NOT EXISTS (
       SELECT 1 FROM json_each(a.checks) WHERE NOT json_extract(value, '$.passed'))) AS passed

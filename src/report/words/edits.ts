@@ -1,9 +1,11 @@
+import { describeLift, describeOdds } from "../../checklist/words.js";
+import { ATTEMPTS_TO_SHOW } from "../../gate/items.js";
 import type { EditCause } from "../../edits/edit.js";
 import type { Estimate } from "../../gate/gate.js";
 import type { EditRow } from "../../store/rows.js";
 import { count } from "../../support/text.js";
 import { range, signed } from "./figures.js";
-import { type Phrase, sentence } from "./phrase.js";
+import { type Phrase, sentence, someOf } from "./phrase.js";
 
 const CAUSES: Readonly<Record<EditCause, string>> = {
   guard: "A guard refused it",
@@ -16,8 +18,8 @@ const CAUSES: Readonly<Record<EditCause, string>> = {
   superseded: "Another change took its place",
 };
 
-export function stateOf({ state }: Pick<EditRow, "state">): string {
-  return state === "open" ? "on trial" : state;
+export function stateOf({ state, estimate }: Pick<EditRow, "state" | "estimate">): string {
+  return state !== "open" ? state : estimate ? "on trial" : "untested";
 }
 
 export function changeOf({ content, before }: EditRow): string {
@@ -33,7 +35,7 @@ export function sampleOf({ tasks, attemptsWith, attemptsWithout }: Estimate): st
 }
 
 export function needOf({ estimate }: Pick<EditRow, "estimate">): string {
-  if (!estimate) return "its first attempts";
+  if (!estimate) return `about ${ATTEMPTS_TO_SHOW} attempts on tasks that call for it`;
   return estimate.attemptsNeeded === null
     ? "more attempts"
     : `about ${count(estimate.attemptsNeeded, "more attempt")}`;
@@ -55,13 +57,14 @@ export function evidenceOf(edit: EditRow): Phrase[] {
   const lines: Phrase[] = [];
   if (edit.undoes !== null) lines.push([`Takes retired edit ${edit.undoes} back out of your docs.`]);
   if (estimate) {
-    const { effect, costEffect } = estimate;
+    const { effect, costEffect, items } = estimate;
+    if (items) lines.push(["On its checklist items: ", { strong: describeLift(items) }, `. ${describeOdds(items)}`]);
     lines.push([
       "Effect: ",
       { strong: `${signed(effect.mean)} points` },
       ` (95% interval ${range(effect)}), from ${sampleOf(estimate)}.`,
     ]);
-    if (estimate.chances) {
+    if (estimate.chances && !items) {
       const chance = Math.min(99, Math.max(1, Math.round(100 * estimate.chances.helps)));
       const doubt = edit.state === "kept" && effect.low <= 0 ? " Later tasks go on testing it." : "";
       lines.push([`Chance that it helps, allowing for how few edits do: ${chance}%.${doubt}`]);
@@ -79,6 +82,8 @@ export function evidenceOf(edit: EditRow): Phrase[] {
     lines.push(["Effect: not measured."]);
   }
   if (edit.state === "open") lines.push([`A verdict needs ${needOf(edit)}.`]);
+  if (edit.about?.length) lines.push([`Judged on: ${edit.about.map((text) => sentence(text, 200)).join(" ")}`]);
+  if (edit.survey) lines.push([originOf(edit.survey)]);
   if (appliesTo.length > 0) {
     const globs = appliesTo
       .slice(0, 8)
@@ -88,7 +93,19 @@ export function evidenceOf(edit: EditRow): Phrase[] {
   return lines;
 }
 
+export function originOf({ commit, commits }: NonNullable<EditRow["survey"]>): string {
+  const short = (sha: string): string => sha.slice(0, 10);
+  const behind = commits.length > 0 ? `Commits behind it: ${someOf(commits.map(short), 6)}.` : "It cites no commit.";
+  return `From a survey of the history up to ${short(commit)}. ${behind}`;
+}
+
 /** What to call its `reasoning`. No writer proposed an edit that takes another back. */
 export function reasoningLabel({ undoes }: EditRow): string {
   return undoes === null ? "The writer's reason" : "Why";
 }
+
+export const UNTESTED: Phrase = [
+  "No attempt has had these lessons, so nothing is known of whether they help. The next run tries them. ",
+  { code: "nightschool apply --untested" },
+  " takes them as they are, with those still on trial.",
+];

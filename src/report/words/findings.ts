@@ -3,7 +3,9 @@ import { count, oneLine } from "../../support/text.js";
 import type { Gap } from "../read/gaps.js";
 import { type RoundScores, tally } from "../read/rounds.js";
 import type { Weakness } from "../read/weaknesses.js";
-import { passRate, score } from "./figures.js";
+import { mean as meanOf } from "../../gate/stats.js";
+import type { Miss } from "../read/misses.js";
+import { dollars, duration, passRate, score } from "./figures.js";
 import { type Phrase, sentence, someOf } from "./phrase.js";
 
 export const ROLES: Readonly<Record<Role, string>> = {
@@ -37,12 +39,52 @@ export function levelsOf(rounds: readonly RoundScores[]): string {
   return levels.length > 1 ? `${levels[0]} to ${levels.at(-1)}` : String(levels[0]);
 }
 
+interface Way {
+  readonly name: string;
+  readonly rounds: readonly RoundScores[];
+}
+
+/** Scores that were made in different ways share no mean, table or plot. */
+export function byWayOfScoring(rounds: readonly RoundScores[]): Way[] {
+  const marked = rounds.filter((round) => round.marked > 0);
+  const plain = rounds.filter((round) => round.marked === 0);
+  if (marked.length === 0 || plain.every(({ scored }) => scored === 0)) return [{ name: "", rounds }];
+  return [
+    { name: "with a checklist", rounds: marked },
+    { name: "without a checklist", rounds: plain },
+  ];
+}
+
+export const EFFORT_HEADERS = ["Lines (real):", "Steps:", "Time:", "Cost:"];
+
+/** What an average attempt of these rounds took. */
+export function effortOf(rounds: readonly RoundScores[]): string[] {
+  const average = (key: "lines" | "realLines" | "steps" | "durationMs" | "costUsd", say: (n: number) => string): string => {
+    const values = rounds.flatMap((round) => round[key] ?? []);
+    return values.length > 0 ? say(meanOf(values)) : "n/a";
+  };
+  const whole = (amount: number): string => String(Math.round(amount));
+  return [
+    `${average("lines", whole)} (${average("realLines", whole)})`,
+    average("steps", whole),
+    average("durationMs", duration),
+    average("costUsd", dollars),
+  ];
+}
+
+export function missInWords({ text, asked, missed, of, tasks }: Miss): Phrase {
+  return [
+    { strong: `${missed} of ${count(of, "attempt")}, on ${count(tasks, "task")}:` },
+    ` ${sentence(text)} ${asked ? "This was asked for." : "This goes without saying here."}`,
+  ];
+}
+
 export function scoresInWords(rounds: readonly RoundScores[]): string {
   const all = tally(rounds);
-  const mean =
-    all.mean === null
-      ? "No attempt has a score"
-      : `Mean ${score(all.mean)} out of 10 over ${count(all.scored, "scored attempt")}`;
+  const ways = byWayOfScoring(rounds);
+  const sayMean = ({ name, rounds: own }: Way): string =>
+    `${score(tally(own).mean)} out of 10 over ${count(tally(own).scored, "scored attempt")}${ways.length > 1 ? ` ${name}` : ""}`;
+  const mean = all.mean === null ? "No attempt has a score" : `Mean ${ways.map(sayMean).join(", and ")}`;
   const rose = rounds.some(({ level }) => level !== rounds[0]?.level);
   return [
     `${mean} (${all.unscored} unscored), at criteria level ${levelsOf(rounds)}.`,

@@ -1,5 +1,6 @@
 // A report's first lines: how the night ended, what was kept, what it gained and cost, and how to take it.
 
+import { describeLift, describeOdds } from "../../checklist/words.js";
 import { count } from "../../support/text.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
@@ -97,7 +98,8 @@ export function keptDetail({ edits: { kept, keptEarlier, open, out } }: Night): 
     );
   const others = [
     [keptEarlier.length, "kept earlier"],
-    [open.length, "still on trial"],
+    [open.filter(({ estimate }) => estimate).length, "still on trial"],
+    [open.filter(({ estimate }) => !estimate).length, "untested"],
     ...["rejected", "retired", "refused"].map((word) => [
       out.filter(({ state }) => state === word).length,
       word,
@@ -110,6 +112,17 @@ export function keptDetail({ edits: { kept, keptEarlier, open, out } }: Night): 
     ...paths,
     `${kept.length > MOST_NAMED ? ` and ${kept.length - MOST_NAMED} more` : ""}. ${rest}`.trimEnd(),
   ];
+}
+
+/** A line for each edit kept tonight: what it teaches, and how sure we are. */
+export function learned({ edits }: Night): Phrase[] {
+  return edits.kept.slice(0, MOST_NAMED).flatMap(({ path, summary, about, estimate, content }): Phrase[] => {
+    if (!estimate || content === null) return [];
+    const { items, effect, tasks } = estimate;
+    const onItems = items ? `It was ${describeLift(items)}. ${describeOdds(items)} ` : "";
+    const whole = `Whole score: ${signed(effect.mean)} points (95% interval ${range(effect)}) over ${count(tasks, "task")}.`;
+    return [[{ code: path }, `: ${sentence(about?.[0] ?? summary, 200)} ${onItems}${whole}`]];
+  });
 }
 
 /** Null when nothing is kept. `figure` is null when the gain is not known. */

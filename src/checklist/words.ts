@@ -1,0 +1,17 @@
+import type { ItemEstimate } from "../gate/gate.js";
+import { count } from "../support/text.js";
+
+const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+export function describeLift({ metWith, metWithout, pairs }: ItemEstimate): string {
+  return `followed ${percent(metWith)} of the time with it and ${percent(metWithout)} without, in ${count(pairs, "pair")} of attempts`;
+}
+
+/** How far luck could explain the record. */
+export function describeOdds({ better, worse, odds }: ItemEstimate): string {
+  const record = `It won ${count(better, "pair")} and lost ${worse}`;
+  const trials = Math.min(10_000, Math.floor(odds)).toLocaleString("en");
+  return odds < 5
+    ? `${record}, which luck could explain.`
+    : `${record}. A page that does nothing gets such a record in at most 1 trial in ${trials}.`;
+}

@@ -1,0 +1,100 @@
+// The order of a night's tasks, and the commit that its survey stands at.
+import { taskMatcher } from "../gate/trial.js";
+import { isFaultless } from "../review/score.js";
+import { begunTasks, latestResults } from "../store/learning.js";
+import type { EditRow } from "../store/rows.js";
+import type { Store } from "../store/store.js";
+import { chooseTasks, type Prospect, recentStretch } from "../tasks/choose.js";
+import { isCode } from "../tasks/skips.js";
+import type { Candidate, TaskSource } from "../tasks/task.js";
+import { readCommitFiles } from "../workspace/ancestry.js";
+import { listCommits } from "../workspace/history.js";
+import { openEdits } from "./docs.js";
+import type { Plan } from "./night.js";
+
+/** The memo that names the commit of the latest survey. */
+export const LAST_SURVEY = "survey";
+/** Commits that a survey wants to read. It is also repeated only when there are this many new ones. */
+const SURVEY_NEEDS = 50;
+/** Of a short history, the survey gets this share. */
+const SURVEY_SHARE = 0.25;
+const REMEMBERED_TASKS = 30;
+
+export interface Agenda {
+  /** Null where a survey's lessons could not be tried. */
+  readonly surveyAt: string | null;
+  /** Chosen one by one, as they are asked for. */
+  readonly tasks: Iterable<Candidate>;
+}
+
+export interface Progress {
+  /** How many tasks the limits allow in all, at today's prices. */
+  reach(): number;
+  /** How many of those chosen turned out to be no task. */
+  skipped(): number;
+  mayRide(edit: EditRow, candidate: Candidate): boolean;
+}
+
+interface Pending extends Prospect {
+  readonly candidate: Candidate;
+  readonly files: readonly string[];
+}
+
+/** `--commits` names where to start, and other sources have an order of their own. */
+export function choosesTasks({ project, gate }: Plan, source: Pick<TaskSource, "name">): boolean {
+  const commits = project.fromFlags.commits ?? project.fromFile.commits;
+  return source.name === "history" && commits === undefined && gate.name === "forward";
+}
+
+export async function drawUpAgenda(
+  plan: Plan,
+  store: Store,
+  source: TaskSource,
+  pending: readonly Candidate[],
+  progress: Progress,
+): Promise<Agenda> {
+  if (source.name !== "history" || plan.gate.name !== "forward") return { surveyAt: null, tasks: pending };
+  const { repo } = plan.project;
+  const line = (await listCommits(repo, source.candidates.length + SURVEY_NEEDS)).map(({ sha }) => sha);
+  const positions = new Map(line.map((sha, at) => [sha, at]));
+  const positionOf = (sha: string | null | undefined): number => positions.get(sha ?? "") ?? -1;
+  const surveyBefore = (first: number): number => {
+    const wanted = Math.max(first - 1, Math.min(SURVEY_NEEDS - 1, Math.floor(line.length * SURVEY_SHARE)));
+    const last = positionOf(store.recall<string>(LAST_SURVEY));
+    return last >= 0 && wanted < last + SURVEY_NEEDS ? last : wanted;
+  };
+  if (!choosesTasks(plan, source)) {
+    return { surveyAt: line[surveyBefore(positionOf(pending[0]?.sha))] ?? null, tasks: pending };
+  }
+
+  const changes = await readCommitFiles(repo.root, repo.head, source.candidates.length);
+  const filesOf = new Map(changes.map(({ sha, files }) => [sha, files]));
+  const begun = begunTasks(store);
+  const prospects = pending
+    .filter(({ key }) => !begun.has(key))
+    .map((candidate): Pending => {
+      const files = filesOf.get(candidate.sha ?? "") ?? [];
+      const code = files.filter((path) => isCode({ path, binary: false, generated: false }));
+      return { candidate, files, code, position: positionOf(candidate.sha) };
+    });
+  const surveyed = surveyBefore(recentStretch(prospects, progress.reach())[0]?.position ?? 0);
+
+  function* tasks(): Generator<Candidate> {
+    const unfinished = pending.filter(({ key }) => begun.has(key));
+    yield* unfinished;
+    let chosen = unfinished.length;
+    for (const { candidate } of chooseTasks(prospects, surveyed, {
+      affordable: () => progress.reach() - chosen + progress.skipped(),
+      lessonsFor: ({ candidate, files }) =>
+        openEdits(store).filter((edit) => taskMatcher(edit)(files) && progress.mayRide(edit, candidate)).length,
+      missed: () =>
+        latestResults(store, REMEMBERED_TASKS).flatMap(({ files, meanScore }) =>
+          isFaultless({ score: meanScore }) ? [] : [files],
+        ),
+    })) {
+      chosen++;
+      yield candidate;
+    }
+  }
+  return { surveyAt: line[surveyed] ?? null, tasks: tasks() };
+}
