@@ -3,6 +3,9 @@
 import { addedText, kindOfChange } from "../edits/change.js";
 import type { Edit } from "../edits/edit.js";
 import { topicOf } from "../edits/guards/lesson.js";
+import { sum } from "../gate/stats.js";
+import type { Marks } from "../review/review.js";
+import { answerTo, isFaultless } from "../review/score.js";
 import type { Item } from "./checklist.js";
 
 interface Lesson extends Pick<Edit, "before" | "content" | "summary"> {
@@ -13,7 +16,7 @@ interface Lesson extends Pick<Edit, "before" | "content" | "summary"> {
 const ALIKE = { unasked: 0.4, asked: 0.7 };
 
 /** The ids of the items that say what the lesson says. */
-export function itemsCoveredBy(lesson: Lesson, items: readonly Item[]): string[] {
+function itemsCoveredBy(lesson: Lesson, items: readonly Item[]): string[] {
   const claims = lesson.about?.length ? lesson.about : [`${lesson.summary}\n${addedText(lesson)}`];
   return [...new Set(claims.flatMap((claim) => closestItem(claim, items) ?? []))];
 }
@@ -26,6 +29,21 @@ export function itemsAbout(lesson: Lesson, items: readonly Item[]): string[] {
   // A lesson that does not say what it is about is taken to be about all that goes without saying.
   if (matched.length > 0 || lesson.about?.length) return matched;
   return items.filter(({ asked }) => !asked).map(({ id }) => id);
+}
+
+/** Whether an attempt lost points for anything but items that these lessons already speak of. */
+export function hasUnexplainedFault(
+  attempts: readonly { readonly score: number | null; readonly marks: Marks | null }[],
+  items: readonly Item[],
+  lessons: readonly Lesson[],
+): boolean {
+  const covered = new Set(lessons.flatMap((lesson) => itemsCoveredBy(lesson, items)));
+  return attempts.some(({ score, marks }) => {
+    const explained = items
+      .filter(({ id }) => covered.has(id))
+      .map(({ id, weight }) => (marks ? weight * (1 - (answerTo(marks, id) ?? 1)) : 0));
+    return !isFaultless({ score: (score ?? 0) + sum(explained) });
+  });
 }
 
 function termsOf(text: string): Set<string> {
@@ -44,7 +62,7 @@ function closestItem(claim: string, items: readonly Item[]): string | undefined 
     const shared = [...said].filter((term) => terms.has(term));
     const likeness = shared.length / Math.min(said.size, terms.size);
     // A word that many items have does not tell them apart.
-    const rank = shared.reduce((sum, term) => sum + 1 / holders(term), 0);
+    const rank = sum(shared.map((term) => 1 / holders(term)));
     return likeness >= ALIKE[item.asked ? "asked" : "unasked"] ? [{ id: item.id, rank }] : [];
   });
   return ranked.sort((a, b) => b.rank - a.rank)[0]?.id;

@@ -1,6 +1,6 @@
-import { type Group, describeGroups } from "../survey/together.js";
 import { fitDiff } from "../support/fit.js";
 import { renderPrompt } from "../support/prompts.js";
+import { describeGroups, type Group } from "../survey/together.js";
 
 const DIFF_CHARS = 70_000;
 

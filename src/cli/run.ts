@@ -103,5 +103,7 @@ export function describeResult({
     outcome.why,
     `Report: ${report}`,
     outcome.next && `Next: ${outcome.next}`,
-  ].filter(Boolean).join("\n");
+  ]
+    .filter(Boolean)
+    .join("\n");
 }

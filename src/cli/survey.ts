@@ -78,10 +78,15 @@ export const survey = defineCommand<z.infer<typeof outputSchema>>({
     const { surveyAlone } = await import("../night/survey-alone.js");
     const { exitCodeFor, observe } = await import("./observer.js");
     const observer = observe(settings);
-    const plan = makePlan({ ...project, settings: { ...settings, agent: settings.agent ?? settings.writer } });
+    const plan = makePlan({
+      ...project,
+      settings: { ...settings, agent: settings.agent ?? settings.writer },
+    });
     const { lessons: all, ...result } = await surveyAlone(plan, await openSource(project), observer);
     const lessons = all.flatMap(lessonOf);
-    const refused = all.flatMap(({ state, path, reason }) => (state === "refused" ? [{ path, reason: reason ?? "" }] : []));
+    const refused = all.flatMap(({ state, path, reason }) =>
+      state === "refused" ? [{ path, reason: reason ?? "" }] : [],
+    );
     const text = [
       ...counted,
       "",
@@ -92,7 +97,11 @@ export const survey = defineCommand<z.infer<typeof outputSchema>>({
       `${result.reason} Cost: $${result.costUsd.toFixed(2)}${result.costEstimated ? " (estimated)" : ""}.`,
       "'nightschool run' tries the lessons on later commits. 'nightschool apply --untested' takes them as they are.",
     ].join("\n");
-    return { json: { together, stale, lessons, refused, ...result }, text, exitCode: exitCodeFor(result, observer) };
+    return {
+      json: { together, stale, lessons, refused, ...result },
+      text,
+      exitCode: exitCodeFor(result, observer),
+    };
   },
 });
 
@@ -103,7 +112,9 @@ function lessonOf({ id, path, summary, content, state, ...edit }: EditRow): z.in
     about: [...(edit.about ?? [])],
     commits: [...(edit.survey?.commits ?? [])],
   };
-  return [{ id, path, summary, content, ...lists, state: state === "open" && !edit.estimate ? "untested" : state }];
+  return [
+    { id, path, summary, content, ...lists, state: state === "open" && !edit.estimate ? "untested" : state },
+  ];
 }
 
 function describeLesson({ id, path, content, commits, state }: z.infer<typeof lessonSchema>): string {

@@ -27,7 +27,8 @@ export function decideLesson(
   const scoreHolds = measured.mean > -1e-6;
   if (items.odds >= bar && scoreHolds) return "keep";
   if (belief.helps > BEYOND_DOUBT && interval(measured, freedom).low > 0) return "keep";
-  const isHopeless = pairs.length === 0 ? belief.helps < dropBelow : liftsNothing(items) && belief.helps < 0.5;
+  const isHopeless =
+    pairs.length === 0 ? belief.helps < dropBelow : liftsNothing(items) && belief.helps < 0.5;
   return isHopeless || tasks >= MAX_TASKS ? "drop" : "wait";
 }
 

@@ -3,12 +3,12 @@ import { countEvidence, knownCosts } from "./contrasts.js";
 import { attemptsNeeded, decideOpen, shouldRetire } from "./decide.js";
 import { decideLesson, hasStoppedWorking } from "./decide-lesson.js";
 import { type Effect, fitEffects, isFresh } from "./effects.js";
-import { attemptsToClear, estimateItems, itemBar, itemPairs } from "./items.js";
-import { onlyRemoves } from "./trial.js";
 import type { Gate, Interval, RoundEvidence, Verdict } from "./gate.js";
+import { attemptsToClear, estimateItems, itemBar, itemPairs } from "./items.js";
 import { pairedDifference } from "./paired.js";
 import type { ForwardSettings } from "./settings.js";
 import { interval } from "./stats.js";
+import { onlyRemoves } from "./trial.js";
 
 /** Odds on its items, at the time of its keep, from which a lesson is watched on those too. */
 const WON_ON_ITEMS = 10;
@@ -26,7 +26,9 @@ export function forwardGate(settings: ForwardSettings): Gate {
       const bars = { score: keepBar(evidence, settings), items: itemBar(evidence) };
       return trials.map(({ id }) => {
         const effect = effects.find(({ trial }) => trial.id === id);
-        return effect ? judge(effect, evidence, bars, settings) : { edit: id, decision: "wait", estimate: null };
+        return effect
+          ? judge(effect, evidence, bars, settings)
+          : { edit: id, decision: "wait", estimate: null };
       });
     },
   };
@@ -46,7 +48,12 @@ interface Bars {
   readonly items: number;
 }
 
-function judge(effect: Effect, evidence: readonly RoundEvidence[], bars: Bars, settings: ForwardSettings): Verdict {
+function judge(
+  effect: Effect,
+  evidence: readonly RoundEvidence[],
+  bars: Bars,
+  settings: ForwardSettings,
+): Verdict {
   const { trial, belief } = effect;
   const pairs = itemPairs(trial, evidence);
   const items = pairs.length > 0 ? estimateItems(pairs) : undefined;

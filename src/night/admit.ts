@@ -1,9 +1,9 @@
 import { pageText } from "../edits/agent-docs.js";
 import type { Proposal } from "../edits/edit.js";
 import { checkProposal, DEFAULT_SCOPE, findSameLesson, normalizeProposal } from "../edits/guards/guards.js";
+import type { Lesson } from "../edits/lessons.js";
 import type { WriterBrief } from "../edits/writer.js";
 import type { AttemptRow, EditRow, RoundRow } from "../store/rows.js";
-import type { Lesson } from "../edits/lessons.js";
 import { citedCommits, commitsUpTo } from "../workspace/ancestry.js";
 import { openEdits } from "./docs.js";
 import { announce } from "./edit-states.js";
@@ -20,7 +20,12 @@ const MOST_READ = 12;
 
 /** What the author of a proposal read: a task's attempts, worst first, or the history up to a commit. */
 export type Origin =
-  | { readonly task: Task; readonly round: RoundRow; readonly attempts: readonly AttemptRow[]; readonly commit?: never }
+  | {
+      readonly task: Task;
+      readonly round: RoundRow;
+      readonly attempts: readonly AttemptRow[];
+      readonly commit?: never;
+    }
   | { readonly commit: string; readonly task?: never; readonly round?: never; readonly attempts?: never };
 
 /** Asks for proposals, and hands them to `keep` the moment they come. Null if the run stopped first. */
@@ -74,12 +79,7 @@ export async function admitProposals(
 }
 
 /** Takes each proposal to a trial or a refusal. Null if the run was stopped first. */
-async function admit(
-  night: Learning,
-  origin: Origin,
-  from: Batch,
-  memo: string,
-): Promise<Batch | null> {
+async function admit(night: Learning, origin: Origin, from: Batch, memo: string): Promise<Batch | null> {
   const { store } = night;
   let batch = from;
   for (const { about, commits, ...given } of from.proposals.slice(from.admitted)) {
@@ -116,7 +116,11 @@ async function surveyBehind(repoDir: string, { commit }: Origin, cited: string):
   return { commit, commits: [...new Set(found.values())] };
 }
 
-async function guard(night: Learning, { task, attempts = [] }: Origin, change: Change): Promise<Refusal | null> {
+async function guard(
+  night: Learning,
+  { task, attempts = [] }: Origin,
+  change: Change,
+): Promise<Refusal | null> {
   const { store, settings } = night;
   const barred = store.edits.where(
     `state IN ('rejected', 'retired') AND cause IN ('harmful', 'user') ORDER BY id DESC LIMIT ${MOST_BARRED}`,

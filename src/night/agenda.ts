@@ -86,7 +86,8 @@ export async function drawUpAgenda(
     for (const { candidate } of chooseTasks(prospects, surveyed, {
       affordable: () => progress.reach() - chosen + progress.skipped(),
       lessonsFor: ({ candidate, files }) =>
-        openEdits(store).filter((edit) => taskMatcher(edit)(files) && progress.mayRide(edit, candidate)).length,
+        openEdits(store).filter((edit) => taskMatcher(edit)(files) && progress.mayRide(edit, candidate))
+          .length,
       missed: () =>
         latestResults(store, REMEMBERED_TASKS).flatMap(({ files, meanScore }) =>
           isFaultless({ score: meanScore }) ? [] : [files],

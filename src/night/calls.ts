@@ -144,7 +144,9 @@ export async function ask<T>(night: Night, question: Question<T>): Promise<Answe
 function failureAsSilence(result: AgentResult): AgentResult {
   const { ending } = result;
   const isCrash = ending.kind === "failed" && !["rate-limit", "context"].includes(ending.failure.class);
-  return isCrash || ending.kind === "timed-out" ? { ...result, ending: { kind: "replied", reply: "" } } : result;
+  return isCrash || ending.kind === "timed-out"
+    ? { ...result, ending: { kind: "replied", reply: "" } }
+    : result;
 }
 
 /** Asks the writer, or its fallback while the writer is paused or failing. */

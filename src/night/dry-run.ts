@@ -1,9 +1,9 @@
 import { peekStore, type Store } from "../store/store.js";
 import type { Candidate, TaskSource } from "../tasks/task.js";
 import { drawUpAgenda } from "./agenda.js";
-import { comesFromLater, readTimeline } from "./learning.js";
 import { CostBook } from "./cost-book.js";
 import { type Forecast, forecast } from "./forecast.js";
+import { comesFromLater, readTimeline } from "./learning.js";
 import type { Plan } from "./night.js";
 import { pendingCandidates } from "./pending.js";
 import { expectedAttemptsPerTask } from "./run.js";

@@ -1,8 +1,8 @@
-import { sum } from "../gate/stats.js";
 import { ATTEMPTS_TO_SHOW } from "../gate/items.js";
+import { sum } from "../gate/stats.js";
+import { count } from "../support/text.js";
 import type { TaskSource } from "../tasks/task.js";
 import { choosesTasks } from "./agenda.js";
-import { count } from "../support/text.js";
 import { reviewKinds } from "./attempt.js";
 import type { CallKind, CostBook } from "./cost-book.js";
 import type { Plan } from "./night.js";
@@ -103,8 +103,11 @@ export function describeOutlook(plan: Plan, source: Pick<TaskSource, "name">, ou
         ? `About ${count(attempts, "attempt")} cannot show that a lesson helps. Even ${lesson} takes ${needed}, or some $${usd}. Lessons stay on trial for the next run.`
         : `About ${attempts} attempts can show ${lesson}, which takes ${needed}. They cannot show a change of under ${smallest} points in the whole score.`;
   const wasteful =
-    attemptsPerTask > 2 && (plan.project.fromFlags.attemptsPerTask ?? plan.project.fromFile.attemptsPerTask) === undefined
-      ? [`--parallelism also buys ${attemptsPerTask} attempts at each task. With --attempts-per-task 2 the same money reaches more tasks.`]
+    attemptsPerTask > 2 &&
+    (plan.project.fromFlags.attemptsPerTask ?? plan.project.fromFile.attemptsPerTask) === undefined
+      ? [
+          `--parallelism also buys ${attemptsPerTask} attempts at each task. With --attempts-per-task 2 the same money reaches more tasks.`,
+        ]
       : [];
   return [estimate, power, ...wasteful];
 }

@@ -1,13 +1,21 @@
 import type { Assignment } from "../gate/gate.js";
+import { roundsLackingReviews } from "../store/learning.js";
 import type { AttemptRow, EditRow, RoundRow } from "../store/rows.js";
 import { fingerprint } from "../support/hash.js";
 import { seededRandom } from "../support/random.js";
 import { count } from "../support/text.js";
 import { keptEdits } from "./docs.js";
 import { dropEdit } from "./edit-states.js";
-import { comesFromLater, evidenceOn, judgedEdits, type Learning, splitsInFlight, standsAlone, trialOf } from "./learning.js";
 import { stopIfNothingToLearn } from "./headroom.js";
-import { roundsLackingReviews } from "../store/learning.js";
+import {
+  comesFromLater,
+  evidenceOn,
+  judgedEdits,
+  type Learning,
+  splitsInFlight,
+  standsAlone,
+  trialOf,
+} from "./learning.js";
 import { promoteIfEarned } from "./levels.js";
 import type { Task } from "./night.js";
 import { proposeEdits } from "./propose.js";
@@ -22,7 +30,11 @@ export async function learnFrom(
   task: Task,
   onAttempts: (attempts: readonly AttemptRow[]) => void,
 ): Promise<void> {
-  const round = await play(night, task, reopenForReviews(night, task) ?? findRound(night, task, null) ?? assignEdits(night, task));
+  const round = await play(
+    night,
+    task,
+    reopenForReviews(night, task) ?? findRound(night, task, null) ?? assignEdits(night, task),
+  );
   onAttempts(attemptsOf(night, round));
   if (round.state === "open") return;
   promoteIfEarned(night);

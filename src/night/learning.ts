@@ -1,16 +1,16 @@
 import { kindOfChange } from "../edits/change.js";
 import { sameName } from "../edits/paths.js";
 import type { RoundEvidence, Trial } from "../gate/gate.js";
+import { openRoundsOf, surveyLessons } from "../store/learning.js";
 import type { EditRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
-import { type Docs, keptEdits, openEdits } from "./docs.js";
-import type { Decider } from "./edit-states.js";
+import type { Candidate, TaskSource } from "../tasks/task.js";
 import { commitsAfter } from "../workspace/ancestry.js";
 import type { Repository } from "../workspace/repository.js";
-import type { Candidate, TaskSource } from "../tasks/task.js";
-import { openRoundsOf, surveyLessons } from "../store/learning.js";
-import { attemptsOf } from "./round.js";
+import { type Docs, keptEdits, openEdits } from "./docs.js";
+import type { Decider } from "./edit-states.js";
 import type { Night } from "./night.js";
+import { attemptsOf } from "./round.js";
 
 /** Keeps a task's cost from growing with the store. */
 const MOST_EVIDENCE_ROUNDS = 400;
@@ -45,7 +45,8 @@ export function comesFromLater(
   { key, sha }: Pick<Candidate, "key" | "sha">,
 ): boolean {
   // A task that is no commit was either carved out of code that a survey read, or has no answer yet.
-  if (edit.survey) return sha === null ? edit.state === "open" : !afterSurvey.get(edit.survey.commit)?.has(sha);
+  if (edit.survey)
+    return sha === null ? edit.state === "open" : !afterSurvey.get(edit.survey.commit)?.has(sha);
   return (positions.get(store.sourceTaskOf(edit)?.key ?? key) ?? -1) > (positions.get(key) ?? -1);
 }
 

@@ -1,7 +1,7 @@
 import { roundsLackingReviews } from "../store/learning.js";
-import { MOST_FAILURES } from "./round.js";
 import type { Store } from "../store/store.js";
 import type { Candidate, TaskSource } from "../tasks/task.js";
+import { MOST_FAILURES } from "./round.js";
 
 const DONE =
   "EXISTS (SELECT 1 FROM rounds WHERE taskId = tasks.id AND purpose = 'learn' AND rounds.state = 'done' AND agent = ?)";

@@ -1,19 +1,19 @@
 import { findUpstream, type Upstream } from "../review/leaks.js";
 import type { TaskRow } from "../store/rows.js";
+import { changedLines } from "../support/diff-size.js";
 import { UsageError } from "../support/errors.js";
 import type { Candidate, Draft, Skip, TaskSource } from "../tasks/task.js";
 import { taskReplySchema } from "../tasks/task-prompt.js";
 import { InitFailedError } from "../workspace/workspace.js";
 import { askWriter } from "./calls.js";
 import { writeChecklist } from "./checklists.js";
-import { OptionalRole } from "./optional-role.js";
-import { changedLines } from "../support/diff-size.js";
 import { roomOnDisk } from "./disk.js";
 import type { Stage } from "./executor.js";
 import { jobFault } from "./faults.js";
 import { chooseChecks } from "./hidden-tests.js";
 import { runJobInEmptyPlace } from "./local-executor.js";
 import type { Night, Task } from "./night.js";
+import { OptionalRole } from "./optional-role.js";
 import { probeAgents } from "./probe.js";
 
 const WRITER_FAULTS_TO_FAIL = 3;

@@ -1,14 +1,14 @@
 import { copyFile } from "node:fs/promises";
 import { join } from "node:path";
-import { itemsCoveredBy } from "../checklist/about.js";
+import { hasUnexplainedFault } from "../checklist/about.js";
 import type { Item } from "../checklist/checklist.js";
 import { listPages } from "../edits/agent-docs.js";
 import { DEFAULT_SCOPE } from "../edits/guards/guards.js";
 import { type Lesson, lessonsReplySchema } from "../edits/lessons.js";
 import { renderWritePrompt, type WriterBrief } from "../edits/writer.js";
-import { mean, sum } from "../gate/stats.js";
+import { mean } from "../gate/stats.js";
 import type { Review } from "../review/review.js";
-import { answerTo, isFaultless, marksOf } from "../review/score.js";
+import { answerTo, marksOf } from "../review/score.js";
 import { checklistOf } from "../store/learning.js";
 import type { AttemptRow, EditRow, RoundRow } from "../store/rows.js";
 import { readTrace, traceParts } from "../store/traces.js";
@@ -56,13 +56,11 @@ function isWorthReading({ settings, store }: Learning, { round, attempts }: Miss
 
   const items = checklistOf(store, round);
   const lessons = items.length > 0 ? [...new Set([...round.kept, ...round.varied])] : [];
-  const covered = new Set(lessons.flatMap((id) => itemsCoveredBy(store.edits.get(id), items)));
-  return attempts.some(({ score, marks }) => {
-    const explained = items
-      .filter(({ id }) => covered.has(id))
-      .map(({ id, weight }) => (marks ? weight * (1 - (answerTo(marks, id) ?? 1)) : 0));
-    return !isFaultless({ score: (score ?? 0) + sum(explained) });
-  });
+  return hasUnexplainedFault(
+    attempts,
+    items,
+    lessons.map((id) => store.edits.get(id)),
+  );
 }
 
 async function buyBatch(
@@ -138,7 +136,9 @@ function withMisses(review: Review, items: readonly Item[], { files }: AttemptRo
   if (marks === null) return review;
   const missed = items.filter(({ id }) => answerTo(marks, id) === 0);
   const weaknesses = [
-    ...missed.map(({ text, asked, evidence }) => `Missed: ${text}${asked ? "" : ` (a custom, shown by: ${evidence})`}`),
+    ...missed.map(
+      ({ text, asked, evidence }) => `Missed: ${text}${asked ? "" : ` (a custom, shown by: ${evidence})`}`,
+    ),
     ...marks.unneeded.map((text) => `Unneeded: ${text}`),
     ...review.weaknesses,
   ];

@@ -1,10 +1,11 @@
+import { existsSync } from "node:fs";
 import PQueue from "p-queue";
 import { readAgentDocs } from "../edits/agent-docs.js";
 import { withEdits } from "../edits/overlay.js";
 import { mean } from "../gate/stats.js";
 import { type Agreement, measureAgreement, type Rejudged } from "../review/agreement.js";
-import type { AttemptRow, ReviewRow, TaskRow } from "../store/rows.js";
 import { checklistOf } from "../store/learning.js";
+import type { AttemptRow, ReviewRow, TaskRow } from "../store/rows.js";
 import { peekStore } from "../store/store.js";
 import { type RunTotals, totalsOf } from "../store/totals.js";
 import { CannotWorkError, UsageError } from "../support/errors.js";
@@ -136,7 +137,7 @@ async function rejudgeTask(
     .filter(({ kinds }) => kinds.length > 0);
   if (wanted.length === 0 || stop.ending !== null) return;
   const stored: TaskBase = JSON.parse(store.text(row.base) ?? "{}");
-  const repo = row.source === "evals" ? stored.repo : night.project.repo.root;
+  const repo = row.source === "evals" && existsSync(stored.repo) ? stored.repo : night.project.repo.root;
   const base = { ...stored, repo, initCommand: settings.initCommand ?? stored.initCommand };
   const stage = await night.executor.stage(base, stop.aborting).catch((error) => {
     night.warn(`"${row.title}" was left out: ${jobFault(error)}`);

@@ -1,9 +1,9 @@
-import { mean } from "../gate/stats.js";
 import type { Item } from "../checklist/checklist.js";
-import { checklistOf } from "../store/learning.js";
+import { mean } from "../gate/stats.js";
 import { type Marks, reviewSchema } from "../review/review.js";
 import { renderReviewPrompt } from "../review/review-prompt.js";
 import { joinMarks, marksOf, nothingMet, withChecks, withMarks } from "../review/score.js";
+import { checklistOf } from "../store/learning.js";
 import type { AttemptRow, ReviewRow, RoundRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
 import type { DocSet } from "../workspace/doc-set.js";
@@ -52,7 +52,9 @@ export function judgementsOf(store: Store, round: RoundRow, attempt: AttemptRow)
   return reviewsOf(store, round, attempt).flatMap(({ reviewer, review }) => {
     if (!review) return [];
     const marks = marksOf(review, items, attempt.files ?? []);
-    return [{ reviewer, marks, score: withChecks(withMarks(review.overallScore, items, marks), attempt.checks) }];
+    return [
+      { reviewer, marks, score: withChecks(withMarks(review.overallScore, items, marks), attempt.checks) },
+    ];
   });
 }
 

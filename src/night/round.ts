@@ -1,8 +1,8 @@
 import { itemsAbout } from "../checklist/about.js";
 import type { AttemptEvidence } from "../gate/gate.js";
-import { metByEdit } from "../review/score.js";
 import { roundScores } from "../gate/scores.js";
 import { mean } from "../gate/stats.js";
+import { metByEdit } from "../review/score.js";
 import type { AttemptRow, RoundRow } from "../store/rows.js";
 import type { DocSet } from "../workspace/doc-set.js";
 import { buyAttempt } from "./attempt.js";

@@ -2,11 +2,10 @@ import { type Outcome, outcomeOf } from "../report/words/outcome.js";
 import { requireNight, writeReports } from "../report/write.js";
 import { type RunTotals, totalsOf } from "../store/totals.js";
 import type { Candidate, TaskSource } from "../tasks/task.js";
-import { specsOf } from "./cast.js";
 import { drawUpAgenda } from "./agenda.js";
-import { hasShownHeadroom, tasksToFindOut } from "./headroom.js";
-import { survey } from "./survey.js";
+import { specsOf } from "./cast.js";
 import { describeOutlook, type Forecast, forecast } from "./forecast.js";
+import { hasShownHeadroom, tasksToFindOut } from "./headroom.js";
 import { runHook } from "./hooks.js";
 import { inputsOf, learnFrom } from "./learn.js";
 import { comesFromLater, type Learning, readTimeline } from "./learning.js";
@@ -19,6 +18,7 @@ import { schedule } from "./schedule.js";
 import { type Observer, runSession } from "./session.js";
 import { noteHeadline, publish, settle } from "./settle.js";
 import type { Ending } from "./stop.js";
+import { survey } from "./survey.js";
 
 export interface RunResult extends Ending, RunTotals {
   /** Paths of the morning reports. */
@@ -46,7 +46,14 @@ export function runNight(
       const { markdown, html } = await writeReports(night.store, morning);
       const { kind, why, next } = outcomeOf(morning);
       const outcome = { kind, why, next: next?.command ?? null };
-      const result = { ...ending, ...totalsOf(night.store, night.run.id), report: markdown, html, simulated, outcome };
+      const result = {
+        ...ending,
+        ...totalsOf(night.store, night.run.id),
+        report: markdown,
+        html,
+        simulated,
+        outcome,
+      };
       const objection = await runHook(night, "runEnd", result);
       if (objection) night.warn(objection);
       return result;
@@ -78,7 +85,8 @@ async function learn(base: Night, source: TaskSource): Promise<void> {
     const pending = await tasksToDo(night, source);
     store.runs.update(run.id, { tasksAhead: pending.length });
     if (pending.length === 0) return;
-    const outlook = (): Forecast => forecast(night, night.costs, pending.length, expectedAttemptsPerTask(night));
+    const outlook = (): Forecast =>
+      forecast(night, night.costs, pending.length, expectedAttemptsPerTask(night));
     for (const text of describeOutlook(night, source, outlook())) night.emit({ type: "notice", text });
 
     // The survey runs beside the first tasks' prompts and checklists.
@@ -98,7 +106,9 @@ async function learn(base: Night, source: TaskSource): Promise<void> {
       ready: () => surveyed,
       mostTasks() {
         hasHeadroom ||= hasShownHeadroom(night);
-        return hasHeadroom ? Number.POSITIVE_INFINITY : tasksToFindOut(settings.attemptsPerTask, night.queues.slots);
+        return hasHeadroom
+          ? Number.POSITIVE_INFINITY
+          : tasksToFindOut(settings.attemptsPerTask, night.queues.slots);
       },
       play: (task, onAttempts) => learnFrom(night, task, onAttempts),
     });

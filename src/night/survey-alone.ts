@@ -37,7 +37,8 @@ export function surveyAlone(plan: Plan, source: TaskSource, observer: Observer):
       const pending = await pendingCandidates(store, source, cast.agent);
       const { reach } = forecast(plan, night.costs, pending.length, settings.attemptsPerTask);
       const progress = { reach: () => reach, skipped: () => 0, mayRide: () => false };
-      commit = (await drawUpAgenda(plan, store, source, pending, progress)).surveyAt ?? plan.project.repo.head;
+      commit =
+        (await drawUpAgenda(plan, store, source, pending, progress)).surveyAt ?? plan.project.repo.head;
       if (store.recall(LAST_SURVEY) !== commit) await probeAgents(night, writersOf(cast));
       await survey(night, commit);
       if (store.recall(LAST_SURVEY) !== commit && stop.ending === null)
@@ -46,7 +47,9 @@ export function surveyAlone(plan: Plan, source: TaskSource, observer: Observer):
     },
     async conclude({ store, run }, ending) {
       const { costUsd, costEstimated } = totalsOf(store, run.id);
-      const lessons = surveyLessons(store).filter((edit) => edit.survey?.commit === commit && edit.undoes === null);
+      const lessons = surveyLessons(store).filter(
+        (edit) => edit.survey?.commit === commit && edit.undoes === null,
+      );
       return { ...ending, commit, lessons, costUsd, costEstimated };
     },
   });

@@ -7,11 +7,11 @@ import { commitsAfter } from "../workspace/ancestry.js";
 import { admitProposals } from "./admit.js";
 import { LAST_SURVEY } from "./agenda.js";
 import { askWriter } from "./calls.js";
+import { keptEdits } from "./docs.js";
 import { comesFromLater, type Learning } from "./learning.js";
 import { runJob } from "./local-executor.js";
 import { OptionalRole } from "./optional-role.js";
 import { inReadingCopy } from "./read-only-call.js";
-import { keptEdits } from "./docs.js";
 
 /** Has the history up to `commit` turned into lessons, once, and puts those that pass the guards on trial. */
 export async function survey(night: Learning, commit: string): Promise<void> {

@@ -19,7 +19,10 @@ export function marksOf(review: Review, items: readonly Item[], changed: readonl
     if (!filesMatcher(files)(changed)) return [[id, 0]];
     return answer === undefined ? [] : [[id, Number(answer)]];
   });
-  return { met: Object.fromEntries(met), unneeded: (review.unneeded ?? []).filter((text) => text.trim() !== "") };
+  return {
+    met: Object.fromEntries(met),
+    unneeded: (review.unneeded ?? []).filter((text) => text.trim() !== ""),
+  };
 }
 
 /** An attempt that changed nothing is not reviewed, and has met nothing. */

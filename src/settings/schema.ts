@@ -8,11 +8,15 @@ const shared = {
   reviewers: list.describe("Reviewer agents; repeatable [those of claude,codex installed, else the agent]"),
   writer: text.describe("Writes task prompts and doc edits [first reviewer]"),
   writerFallback: text.describe("Stands in while the writer's provider is paused or failing"),
-  commits: wholeNumber(1_000_000).describe("Replay the last N commits in order [a choice among the recent ones of the last 500]"),
+  commits: wholeNumber(1_000_000).describe(
+    "Replay the last N commits in order [a choice among the recent ones of the last 500]",
+  ),
   evals: list.describe("Take tasks from these eval files, separated by commas"),
   features: text.describe("Take tasks from this file of carved features"),
   parallelism: wholeNumber(10_000).describe("Coding agents at once [5]"),
-  attemptsPerTask: wholeNumber(1000).describe("Attempts at each task [2; as many as --parallelism if that is given, or with one task]"),
+  attemptsPerTask: wholeNumber(1000).describe(
+    "Attempts at each task [2; as many as --parallelism if that is given, or with one task]",
+  ),
   maxCost: dollars.describe("Dollars that this run may spend, over all roles [100]"),
   maxAttempts: wholeNumber(1e9).describe("Stop after this many coding attempts"),
   maxIterations: wholeNumber(1e9).describe("Stop after this many tasks"),

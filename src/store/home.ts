@@ -8,6 +8,8 @@ export interface Home {
   readonly state: string;
   readonly reports: string;
   readonly database: string;
+  /** What leads a command here today. A run's own record of that is stale once the repository has moved. */
+  readonly locationFlags?: string;
 }
 
 export function homeAt(dir: string): Home {

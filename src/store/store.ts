@@ -33,7 +33,14 @@ export class Store {
     this.rounds = new Table(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence", "about"]);
     this.attempts = new Table(db, redact, "attempts", ["edits", "files", "checks", "marks"]);
     this.reviews = new Table(db, redact, "reviews", ["review"]);
-    this.edits = new Table(db, redact, "edits", ["appliesTo", "sourceTasks", "estimate", "keptOn", "about", "survey"]);
+    this.edits = new Table(db, redact, "edits", [
+      "appliesTo",
+      "sourceTasks",
+      "estimate",
+      "keptOn",
+      "about",
+      "survey",
+    ]);
     this.calls = new Table(db, redact, "calls", ["estimated"]);
     this.events = new Table(db, redact, "events", ["event"]);
     // A receipt must give the user's own files back byte for byte.

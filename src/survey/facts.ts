@@ -16,7 +16,8 @@ export interface Facts {
 export async function countFacts(repo: Repository, commit: string, pages: readonly Page[]): Promise<Facts> {
   const commits = await readCommitFiles(repo.root, commit, COUNTED_COMMITS);
   const today = await findStale(repo, pages);
-  const then = commit === repo.head || today.length === 0 ? today : await findStale({ ...repo, head: commit }, pages);
+  const then =
+    commit === repo.head || today.length === 0 ? today : await findStale({ ...repo, head: commit }, pages);
   const stale = today.filter(({ name }) => then.some((other) => other.name === name));
   return { commits, together: findGroups(commits), stale };
 }

@@ -36,7 +36,9 @@ export function renderSurveyPrompt({ facts, pages, ...brief }: SurveyBrief, room
     together: describeGroups(facts.together),
     stale: facts.stale.map(({ name, files }) => `- ${oneLine(`${name}, in ${files.join(", ")}`)}`).join("\n"),
     log: clip(log.join("\n"), LOG_CHARS * room),
-    docs: pages.map(({ path }, at) => `<page path=${JSON.stringify(path)}>\n${texts[at]}\n</page>`).join("\n"),
+    docs: pages
+      .map(({ path }, at) => `<page path=${JSON.stringify(path)}>\n${texts[at]}\n</page>`)
+      .join("\n"),
     refusals: brief.refusals.map(({ path, reason }) => `- ${oneLine(`${path}: ${reason}`, 1200)}`).join("\n"),
   });
 }

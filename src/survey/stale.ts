@@ -12,7 +12,8 @@ export interface StaleName {
 export async function findStale(repo: Repository, pages: readonly Page[]): Promise<StaleName[]> {
   const namedBy = new Map<string, string[]>();
   for (const { path, text } of pages) {
-    for (const name of await missingReferences(repo, text)) namedBy.set(name, [...(namedBy.get(name) ?? []), path]);
+    for (const name of await missingReferences(repo, text))
+      namedBy.set(name, [...(namedBy.get(name) ?? []), path]);
   }
   return [...namedBy].map(([name, files]) => ({ name, files }));
 }

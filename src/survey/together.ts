@@ -73,7 +73,8 @@ function placesOf(file: string): string[] {
 /** The commonest first, and a file before the folder that changed only through it. */
 function partnersOf(changes: readonly { readonly places: ReadonlySet<string> }[]): string[] {
   const counts = new Map<string, number>();
-  for (const { places } of changes) for (const place of places) counts.set(place, (counts.get(place) ?? 0) + 1);
+  for (const { places } of changes)
+    for (const place of places) counts.set(place, (counts.get(place) ?? 0) + 1);
   return [...counts]
     .filter(([, count]) => count >= FEWEST_COMMITS)
     .sort(([a, countA], [b, countB]) => countB - countA || b.length - a.length)

@@ -76,8 +76,9 @@ function mostTelling<T extends Prospect>(
     const misses = Number(areas.some((area) => missed.has(area)));
     return 2.5 * Math.min(3, outlook.lessonsFor(prospect)) + size + misses + 1.5 * freshness;
   };
-  return few.map((prospect) => ({ prospect, worth: worth(prospect) })).reduce((a, b) => (b.worth >= a.worth ? b : a))
-    .prospect;
+  return few
+    .map((prospect) => ({ prospect, worth: worth(prospect) }))
+    .reduce((a, b) => (b.worth >= a.worth ? b : a)).prospect;
 }
 
 function hasCode({ code }: Prospect): boolean {

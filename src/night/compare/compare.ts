@@ -118,7 +118,10 @@ export function compare(
       );
       store.runs.update(night.run.id, { tasksAhead: pending.length });
       const outlook = forecast(night, night.costs, pending.length, attemptsPerTask);
-      night.emit({ type: "notice", text: describeForecast(outlook, plan.settings.maxCost, orderOf(plan, source)) });
+      night.emit({
+        type: "notice",
+        text: describeForecast(outlook, plan.settings.maxCost, orderOf(plan, source)),
+      });
 
       await schedule(night, new Preparer(night, source, [...specsOf(cast), sides.b.agent]), pending, {
         attemptsPerTask,

@@ -15,7 +15,8 @@ const LONGEST_DIFF = 100_000;
 function failure(store: Store, edit: EditRow): Html {
   const task = store.sourceTaskOf(edit);
   const reasoning =
-    edit.reasoning && html`<p><strong>${reasoningLabel(edit)}:</strong> ${sentence(edit.reasoning, 3000)}</p>`;
+    edit.reasoning &&
+    html`<p><strong>${reasoningLabel(edit)}:</strong> ${sentence(edit.reasoning, 3000)}</p>`;
   if (!task) return html`${reasoning}`;
   const attempt = edit.attemptId === null ? null : store.attempts.get(edit.attemptId);
   const weaknesses = attempt

@@ -1,14 +1,32 @@
 import { describeLift } from "../../checklist/words.js";
-import { outcomeOf } from "../words/outcome.js";
 import type { EditRow } from "../../store/rows.js";
 import { count } from "../../support/text.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
 import { diffOf } from "../read/page-diff.js";
-import { changeOf, effectOf, evidenceOf, needOf, originOf, reasonOf, stateOf, UNTESTED } from "../words/edits.js";
+import {
+  changeOf,
+  effectOf,
+  evidenceOf,
+  needOf,
+  originOf,
+  reasonOf,
+  stateOf,
+  UNTESTED,
+} from "../words/edits.js";
 import { costWithDoubts, passRate, score } from "../words/figures.js";
-import { byWayOfScoring, EFFORT_HEADERS, effortOf, gapLines, missInWords, scoresInWords, spreadOf, taskName } from "../words/findings.js";
+import {
+  byWayOfScoring,
+  EFFORT_HEADERS,
+  effortOf,
+  gapLines,
+  missInWords,
+  scoresInWords,
+  spreadOf,
+  taskName,
+} from "../words/findings.js";
 import * as opening from "../words/opening.js";
+import { outcomeOf } from "../words/outcome.js";
 import { type Phrase, sentence } from "../words/phrase.js";
 import { diffBlock, type Html, html, list, section, table, words } from "./markup.js";
 import { costPlot, effectsPlot, scoresPlot } from "./plots.js";
@@ -61,17 +79,15 @@ function editList(
     return html`<li class="${edit.state}"><span class="badge">${stateOf(edit)}</span> <a href="#edit-${edit.id}">Edit ${edit.id}: ${edit.path}</a>
 <p>${about(edit)} ${edit.estimate && html`<span class="muted">${edit.estimate.items && `It was ${describeLift(edit.estimate.items)}. `}Effect ${effectOf(edit.estimate)}${oneTask}.</span>`}</p></li>`;
   });
-  return section(
-    id,
-    title,
-    [lead ? html`<p>${words(lead)}</p>` : null,
+  return section(id, title, [
+    lead ? html`<p>${words(lead)}</p>` : null,
     folded(
       `all-${id}`,
       `All ${count(edits.length, "edit")}`,
       edits.length,
       html`<ul class="edits">${rows}</ul>`,
-    )],
-  );
+    ),
+  ]);
 }
 
 function editSections({ edits: { kept, keptEarlier, open, out, toTake } }: Night): (Html | null)[] {
@@ -120,7 +136,15 @@ function scoreSection({ rounds, edits }: Night): Html | null {
   const hasChecks = rounds.some(({ checked }) => checked > 0);
   const byTask = table(
     "Scores by task",
-    ["Task", "Level:", "Mean:", "Scored:", "Unscored:", ...(hasChecks ? ["Checks passed:"] : []), ...EFFORT_HEADERS],
+    [
+      "Task",
+      "Level:",
+      "Mean:",
+      "Scored:",
+      "Unscored:",
+      ...(hasChecks ? ["Checks passed:"] : []),
+      ...EFFORT_HEADERS,
+    ],
     rounds.map((round) => [
       html`<span class="muted">${round.taskId}</span> <a href="#round-${round.id}">${taskName(round, 120)}</a>`,
       ...[round.level, score(round.mean), round.scored, round.unscored],
@@ -130,7 +154,9 @@ function scoreSection({ rounds, edits }: Night): Html | null {
   );
   return section("scores", "Scores through the night", [
     html`<p>${scoresInWords(rounds)}</p>`,
-    ...byWayOfScoring(rounds).map((way) => html`${way.name && html`<p>Scored ${way.name}:</p>`}${scoresPlot(way.rounds, edits.kept)}`),
+    ...byWayOfScoring(rounds).map(
+      (way) => html`${way.name && html`<p>Scored ${way.name}:</p>`}${scoresPlot(way.rounds, edits.kept)}`,
+    ),
     folded("all-tasks", "Every task", rounds.length, byTask),
   ]);
 }
@@ -143,7 +169,9 @@ export function overview(night: Night): Html {
     ),
   );
   const misses = list(
-    night.misses.map((miss) => html`${words(missInWords(miss))} <a href="#round-${miss.roundId}">See a task</a>`),
+    night.misses.map(
+      (miss) => html`${words(missInWords(miss))} <a href="#round-${miss.roundId}">See a task</a>`,
+    ),
   );
   const gaps = list(gapLines(night.gaps, MOST_REASONS).map(words));
   return html`${header(night)}${editSections(night)}${scoreSection(night)}

@@ -50,9 +50,10 @@ function roundsByWorth(store: Store, { edits, rounds, weaknesses }: Night): Set<
   const behind = (group: readonly EditRow[]): number[] =>
     group
       .flatMap((edit) =>
-        [...(edit.roundId === null ? [] : [edit.roundId]), ...roundsOfEdit(store, edit.id, MOST_ROUNDS_OF_EDIT).map(({ id }) => id)].map(
-          (id, turn) => ({ id, turn }),
-        ),
+        [
+          ...(edit.roundId === null ? [] : [edit.roundId]),
+          ...roundsOfEdit(store, edit.id, MOST_ROUNDS_OF_EDIT).map(({ id }) => id),
+        ].map((id, turn) => ({ id, turn })),
       )
       .sort((a, b) => a.turn - b.turn)
       .map(({ id }) => id);

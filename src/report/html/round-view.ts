@@ -1,7 +1,7 @@
+import { checklistOf } from "../../store/learning.js";
 import type { AttemptRow, ReviewRow, RoundRow } from "../../store/rows.js";
 import type { Store } from "../../store/store.js";
 import { readTrace } from "../../store/traces.js";
-import { checklistOf } from "../../store/learning.js";
 import { clip, count, oneLine } from "../../support/text.js";
 import { attemptsOf, reviewsOf } from "../read/rounds.js";
 import { agentName, editsOf, resultOf } from "../words/attempts.js";
@@ -24,7 +24,10 @@ function reviewBlock({ reviewer, review, failure }: ReviewRow, depth: Depth): Ht
   return html`<h4>${score(review.overallScore)} from ${name}</h4>
 <p class="muted">Completion ${score(review.completionScore)}, code quality ${score(review.codeQualityScore)}, end to end ${score(review.e2eScore)}</p>
 ${depth !== "brief" && html`<p class="prose">${clip(review.analysis, LONGEST_TEXT[depth])}</p>`}${points("Weaknesses", review.weaknesses)}
-${points("Items missed", (review.checklist ?? []).flatMap(({ id, met, why }) => (met === false ? [`${id}: ${why}`] : [])))}${points("Unneeded work", review.unneeded ?? [])}
+${points(
+  "Items missed",
+  (review.checklist ?? []).flatMap(({ id, met, why }) => (met === false ? [`${id}: ${why}`] : [])),
+)}${points("Unneeded work", review.unneeded ?? [])}
 ${depth !== "brief" && [points("Strengths", review.strengths), points("What it ran", review.e2eTestsPerformed)]}`;
 }
 
@@ -50,7 +53,9 @@ function marksBlock({ marks, lines, steps, durationMs, costUsd }: AttemptRow): H
 
 function checklistBlock(store: Store, round: RoundRow): Html | null {
   const items = checklistOf(store, round).map(({ id, text, asked, weight, evidence }) => {
-    const edits = Object.entries(round.about ?? {}).flatMap(([edit, ids]) => (ids.includes(id) ? [edit] : []));
+    const edits = Object.entries(round.about ?? {}).flatMap(([edit, ids]) =>
+      ids.includes(id) ? [edit] : [],
+    );
     const basis = asked ? "Asked for." : `Goes without saying: ${sentence(evidence)}`;
     return html`<strong>${oneLine(id, 40)}:</strong> ${sentence(text, 600)} <span class="muted">${count(weight, "point")}. ${basis}${edits.length > 0 && ` Edit ${edits.join(" and ")} is judged on it.`}</span>`;
   });

@@ -9,10 +9,10 @@ import {
   evidenceOf,
   needOf,
   originOf,
-  UNTESTED,
   reasoningLabel,
   reasonOf,
   sampleOf,
+  UNTESTED,
 } from "../words/edits.js";
 import { type Phrase, sentence } from "../words/phrase.js";
 import { codeBlock, heading, list, paragraph, section } from "./syntax.js";

@@ -1,8 +1,8 @@
-import { type Outcome, outcomeOf } from "../words/outcome.js";
 import type { Night } from "../read/night.js";
 import { costInBrief } from "../words/figures.js";
 import { gapLines, missInWords, ROLES, spreadOf } from "../words/findings.js";
 import * as opening from "../words/opening.js";
+import { type Outcome, outcomeOf } from "../words/outcome.js";
 import { type Phrase, sentence } from "../words/phrase.js";
 import { editSections, editWithEvidence } from "./edits.js";
 import { scoreSection } from "./scores.js";

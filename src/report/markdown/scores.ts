@@ -1,6 +1,13 @@
 import { type RoundScores, tally } from "../read/rounds.js";
 import { passRate, score } from "../words/figures.js";
-import { byWayOfScoring, EFFORT_HEADERS, effortOf, levelsOf, scoresInWords, taskName } from "../words/findings.js";
+import {
+  byWayOfScoring,
+  EFFORT_HEADERS,
+  effortOf,
+  levelsOf,
+  scoresInWords,
+  taskName,
+} from "../words/findings.js";
 import { paragraph, section, table } from "./syntax.js";
 
 const MOST_ROWS = 30;
@@ -18,10 +25,23 @@ export function scoreSection(rounds: readonly RoundScores[]): string[] {
 
 function tablesOf(rounds: readonly RoundScores[]): string[] {
   const hasChecks = rounds.some(({ checked }) => checked > 0);
-  const headers = ["Level:", "Mean:", "Scored:", "Unscored:", ...(hasChecks ? ["Checks passed:"] : []), ...EFFORT_HEADERS];
+  const headers = [
+    "Level:",
+    "Mean:",
+    "Scored:",
+    "Unscored:",
+    ...(hasChecks ? ["Checks passed:"] : []),
+    ...EFFORT_HEADERS,
+  ];
   const figures = (part: readonly RoundScores[]): string[] => {
     const of = tally(part);
-    return [score(of.mean), String(of.scored), String(of.unscored), ...(hasChecks ? [passRate(of)] : []), ...effortOf(part)];
+    return [
+      score(of.mean),
+      String(of.scored),
+      String(of.unscored),
+      ...(hasChecks ? [passRate(of)] : []),
+      ...effortOf(part),
+    ];
   };
   const byTask = (shown: readonly RoundScores[]): string =>
     table(

@@ -37,7 +37,12 @@ export function readMisses(store: Store, runIds: readonly number[]): Miss[] {
     const name = [...topicOf(id.replace(/\d/g, "")).words].filter((word) => word.length > 4).join();
     const key = asked || name === "" ? item.text : name;
     const group = groups.get(key) ?? { ...item, asked: asked === 1, tasks: 0, missed: 0, of: 0 };
-    groups.set(key, { ...group, tasks: group.tasks + 1, missed: group.missed + item.missed, of: group.of + item.of });
+    groups.set(key, {
+      ...group,
+      tasks: group.tasks + 1,
+      missed: group.missed + item.missed,
+      of: group.of + item.of,
+    });
   }
   return [...groups.values()]
     .filter(({ missed }) => missed > 0)

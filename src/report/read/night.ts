@@ -15,6 +15,7 @@ export interface Night {
   /** Oldest first. `last` is the last of them. */
   readonly runs: readonly Run[];
   readonly last: Run;
+  readonly locationFlags: string;
   readonly headline: RunRow["headline"];
   readonly edits: NightEdits;
   readonly attempts: { readonly scored: number; readonly unscored: number };
@@ -37,6 +38,7 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfNight(store
     date: localDate(last.lastActiveAt),
     runs,
     last,
+    locationFlags: store.home.locationFlags ?? last.setup.locationFlags,
     headline: readHeadline(store),
     edits: readEdits(store, runs),
     attempts: { scored: attempts("'scored'"), unscored: attempts("'unscored', 'ran'") },

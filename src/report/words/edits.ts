@@ -1,7 +1,7 @@
 import { describeLift, describeOdds } from "../../checklist/words.js";
-import { ATTEMPTS_TO_SHOW } from "../../gate/items.js";
 import type { EditCause } from "../../edits/edit.js";
 import type { Estimate } from "../../gate/gate.js";
+import { ATTEMPTS_TO_SHOW } from "../../gate/items.js";
 import type { EditRow } from "../../store/rows.js";
 import { count } from "../../support/text.js";
 import { range, signed } from "./figures.js";
@@ -58,7 +58,8 @@ export function evidenceOf(edit: EditRow): Phrase[] {
   if (edit.undoes !== null) lines.push([`Takes retired edit ${edit.undoes} back out of your docs.`]);
   if (estimate) {
     const { effect, costEffect, items } = estimate;
-    if (items) lines.push(["On its checklist items: ", { strong: describeLift(items) }, `. ${describeOdds(items)}`]);
+    if (items)
+      lines.push(["On its checklist items: ", { strong: describeLift(items) }, `. ${describeOdds(items)}`]);
     lines.push([
       "Effect: ",
       { strong: `${signed(effect.mean)} points` },
@@ -82,7 +83,8 @@ export function evidenceOf(edit: EditRow): Phrase[] {
     lines.push(["Effect: not measured."]);
   }
   if (edit.state === "open") lines.push([`A verdict needs ${needOf(edit)}.`]);
-  if (edit.about?.length) lines.push([`Judged on: ${edit.about.map((text) => sentence(text, 200)).join(" ")}`]);
+  if (edit.about?.length)
+    lines.push([`Judged on: ${edit.about.map((text) => sentence(text, 200)).join(" ")}`]);
   if (edit.survey) lines.push([originOf(edit.survey)]);
   if (appliesTo.length > 0) {
     const globs = appliesTo
@@ -95,7 +97,8 @@ export function evidenceOf(edit: EditRow): Phrase[] {
 
 export function originOf({ commit, commits }: NonNullable<EditRow["survey"]>): string {
   const short = (sha: string): string => sha.slice(0, 10);
-  const behind = commits.length > 0 ? `Commits behind it: ${someOf(commits.map(short), 6)}.` : "It cites no commit.";
+  const behind =
+    commits.length > 0 ? `Commits behind it: ${someOf(commits.map(short), 6)}.` : "It cites no commit.";
   return `From a survey of the history up to ${short(commit)}. ${behind}`;
 }
 

@@ -1,10 +1,10 @@
 import type { Role } from "../../agents/agent.js";
+import { mean as meanOf } from "../../gate/stats.js";
 import { count, oneLine } from "../../support/text.js";
 import type { Gap } from "../read/gaps.js";
+import type { Miss } from "../read/misses.js";
 import { type RoundScores, tally } from "../read/rounds.js";
 import type { Weakness } from "../read/weaknesses.js";
-import { mean as meanOf } from "../../gate/stats.js";
-import type { Miss } from "../read/misses.js";
 import { dollars, duration, passRate, score } from "./figures.js";
 import { type Phrase, sentence, someOf } from "./phrase.js";
 
@@ -59,7 +59,10 @@ export const EFFORT_HEADERS = ["Lines (real):", "Steps:", "Time:", "Cost:"];
 
 /** What an average attempt of these rounds took. */
 export function effortOf(rounds: readonly RoundScores[]): string[] {
-  const average = (key: "lines" | "realLines" | "steps" | "durationMs" | "costUsd", say: (n: number) => string): string => {
+  const average = (
+    key: "lines" | "realLines" | "steps" | "durationMs" | "costUsd",
+    say: (n: number) => string,
+  ): string => {
     const values = rounds.flatMap((round) => round[key] ?? []);
     return values.length > 0 ? say(meanOf(values)) : "n/a";
   };

@@ -163,8 +163,8 @@ export function costAndWork(night: Night): string {
 }
 
 /** Null when there is nothing to take. */
-export function applyCommand({ edits, last }: Night): string | null {
-  return edits.toTake.length > 0 ? `nightschool apply ${last.setup.locationFlags}`.trim() : null;
+export function applyCommand({ edits, locationFlags }: Night): string | null {
+  return edits.toTake.length > 0 ? `nightschool apply ${locationFlags}`.trim() : null;
 }
 
 export const ALREADY_TAKEN = "Every kept edit is already in your docs.";

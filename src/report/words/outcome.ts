@@ -1,6 +1,5 @@
 // What a night comes to, in a sentence, and the one command to run next.
 import { DOCS_BRANCH } from "../../edits/branch-ref.js";
-import type { Phrase } from "./phrase.js";
 import { ATTEMPTS_TO_SHOW } from "../../gate/items.js";
 import { sum } from "../../gate/stats.js";
 import type { EditRow } from "../../store/rows.js";
@@ -8,6 +7,7 @@ import { count } from "../../support/text.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
 import { applyCommand } from "./opening.js";
+import type { Phrase } from "./phrase.js";
 
 export interface Outcome {
   readonly kind: "kept" | "already-good" | "budget-too-small" | "too-few-tasks" | "no-help" | "unfinished";
@@ -42,7 +42,9 @@ export function outcomeOf(night: Night): Outcome {
   }
 
   if (edits.open.length > 0 || !isEnough) {
-    const attempts = Math.min(...(edits.open.length > 0 ? edits.open : [null]).map((edit) => stillNeeded(edit, scored)));
+    const attempts = Math.min(
+      ...(edits.open.length > 0 ? edits.open : [null]).map((edit) => stillNeeded(edit, scored)),
+    );
     const verdict = `A first verdict needs about ${count(attempts, "more attempt")}`;
     if (last.status === "finished") {
       const why = `The tasks ran out before the lessons were settled. ${verdict}.`;
@@ -73,6 +75,6 @@ function stillNeeded(edit: EditRow | null, scored: number): number {
   return Math.ceil((estimate.attemptsNeeded ?? ATTEMPTS_TO_SHOW) / reach);
 }
 
-function runCommand({ last: { setup } }: Night, usd: number): string {
-  return ["nightschool run", setup.locationFlags, setup.runFlags, `--max-cost ${usd}`].filter(Boolean).join(" ");
+function runCommand({ last: { setup }, locationFlags }: Night, usd: number): string {
+  return ["nightschool run", locationFlags, setup.runFlags, `--max-cost ${usd}`].filter(Boolean).join(" ");
 }
