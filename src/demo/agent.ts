@@ -2,26 +2,40 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Proposal } from "../edits/edit.js";
+import type { Lesson } from "../edits/lessons.js";
 import type { Review } from "../review/review.js";
 import { discountSource } from "./shop.js";
 
-const PAGES: readonly Proposal[] = [
+const PAGES: readonly Lesson[] = [
   {
     path: "docs/money.md",
     summary: "Read before you compute a price",
     content:
       "# Money\n\nA price is a whole number of cents. Pass every computed amount through `wholeCents` from `src/money.mjs`:\nthe payment provider turns down fractions.\n",
     appliesTo: ["src/prices/**"],
-    reasoning: "The agent returned a fraction of a cent, and nothing in the repository warns against that.",
+    about: ["A computed price goes through `wholeCents`."],
+    reasoning: "Every discount so far rounds this way, and nothing in the repository says that it must.",
   },
   {
     path: "docs/style.md",
     summary: "Read before you name anything",
     content: "# Style\n\nChoose clear names, keep functions small, and think carefully before typing.\n",
     appliesTo: ["src/**"],
+    about: ["Functions have clear names."],
     reasoning: "More care might have helped.",
   },
+];
+
+const ITEMS = [
+  { id: "discount", text: "The function takes the percentage off.", asked: true, weight: 3 },
+  {
+    id: "cents",
+    text: "The price goes through `wholeCents`.",
+    asked: false,
+    weight: 3,
+    evidence: "src/money.mjs",
+  },
+  { id: "names", text: "The function has a clear name.", asked: false, weight: 1, evidence: "src/money.mjs" },
 ];
 
 const prompt = readFileSync(process.env.NIGHTSCHOOL_PROMPT_FILE ?? "", "utf8");
@@ -40,7 +54,7 @@ async function review(): Promise<Review> {
   const price: number = module[`${name}Price`](1999);
   const isWhole = Number.isInteger(price);
   // With much more noise, so short a night would often leave the useless page undecided.
-  const score = Math.round(10 * ((isWhole ? 9 : 5.5) + (Math.random() - 0.5) * 0.4)) / 10;
+  const score = Math.round(10 * (9 + (Math.random() - 0.5) * 0.4)) / 10;
   return {
     analysis: `${name}Price(1999) gave ${price}, which is ${isWhole ? "" : "not "}a whole number of cents.`,
     strengths: ["The discount is the one asked for."],
@@ -52,6 +66,7 @@ async function review(): Promise<Review> {
     codeQualityScore: score,
     e2eScore: score,
     overallScore: score,
+    checklist: ITEMS.map(({ id }) => ({ id, met: id !== "cents" || isWhole, why: "Called it." })),
   };
 }
 
@@ -61,9 +76,14 @@ const ROLES: Record<string, { costUsd: number; play(): unknown }> = {
     costUsd: 0.02,
     play: () => ({ prompt: `Customers should get ${percent}% off with \`${name}Price(price)\`.` }),
   },
+  survey: {
+    costUsd: 0.2,
+    play: () => ({ edits: PAGES.map((page) => ({ ...page, commits: prompt.match(/^[\da-f]{10}\b/gm) })) }),
+  },
+  checklist: { costUsd: 0.05, play: () => ({ items: ITEMS }) },
   agent: { costUsd: 0.25, play: attempt },
   review: { costUsd: 0.08, play: review },
-  write: { costUsd: 0.06, play: () => ({ edits: PAGES.filter(({ path }) => !prompt.includes(path)) }) },
+  write: { costUsd: 0.06, play: () => ({ edits: [] }) },
 };
 
 const role = ROLES[process.env.NIGHTSCHOOL_ROLE ?? ""];

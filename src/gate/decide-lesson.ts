@@ -4,7 +4,7 @@ import { countEvidence } from "./contrasts.js";
 import { MAX_TASKS, MIN_TASKS_TO_DROP, SURE } from "./decide.js";
 import { type Effect, isFresh } from "./effects.js";
 import type { Verdict } from "./gate.js";
-import { estimateItems, type ItemPair, liftsNothing } from "./items.js";
+import { estimateItems, type ItemPair, liftsNothing, ODDS_TO_KEEP } from "./items.js";
 import type { ForwardSettings } from "./settings.js";
 import { interval } from "./stats.js";
 
@@ -17,7 +17,6 @@ const LUCK = 2;
 export function decideLesson(
   { measured, freedom, belief, contrasts }: Effect,
   pairs: readonly ItemPair[],
-  bar: number,
   { dropBelow }: ForwardSettings,
 ): Verdict["decision"] {
   const { tasks } = countEvidence(contrasts);
@@ -25,7 +24,7 @@ export function decideLesson(
   if (belief.harms > SURE) return "harmful";
   const items = estimateItems(pairs);
   const scoreHolds = measured.mean > -1e-6;
-  if (items.odds >= bar && scoreHolds) return "keep";
+  if (items.odds >= ODDS_TO_KEEP && scoreHolds) return "keep";
   if (belief.helps > BEYOND_DOUBT && interval(measured, freedom).low > 0) return "keep";
   const isHopeless =
     pairs.length === 0 ? belief.helps < dropBelow : liftsNothing(items) && belief.helps < 0.5;

@@ -4,7 +4,7 @@ import { attemptsNeeded, decideOpen, shouldRetire } from "./decide.js";
 import { decideLesson, hasStoppedWorking } from "./decide-lesson.js";
 import { type Effect, fitEffects, isFresh } from "./effects.js";
 import type { Gate, Interval, RoundEvidence, Verdict } from "./gate.js";
-import { attemptsToClear, estimateItems, itemBar, itemPairs } from "./items.js";
+import { attemptsToClear, estimateItems, itemPairs } from "./items.js";
 import { pairedDifference } from "./paired.js";
 import type { ForwardSettings } from "./settings.js";
 import { interval } from "./stats.js";
@@ -23,11 +23,11 @@ export function forwardGate(settings: ForwardSettings): Gate {
     ownTrial: () => null,
     verdicts(trials, evidence) {
       const effects = fitEffects(trials, evidence, settings);
-      const bars = { score: keepBar(evidence, settings), items: itemBar(evidence) };
+      const bar = keepBar(evidence, settings);
       return trials.map(({ id }) => {
         const effect = effects.find(({ trial }) => trial.id === id);
         return effect
-          ? judge(effect, evidence, bars, settings)
+          ? judge(effect, evidence, bar, settings)
           : { edit: id, decision: "wait", estimate: null };
       });
     },
@@ -42,16 +42,10 @@ function keepBar(evidence: readonly RoundEvidence[], { bar }: ForwardSettings): 
   return bar.first + (bar.last - bar.first) * Math.max(0, Math.min(1, climbed));
 }
 
-interface Bars {
-  /** The chance of helping that a keep needs, and the odds on its items. */
-  readonly score: number;
-  readonly items: number;
-}
-
 function judge(
   effect: Effect,
   evidence: readonly RoundEvidence[],
-  bars: Bars,
+  bar: number,
   settings: ForwardSettings,
 ): Verdict {
   const { trial, belief } = effect;
@@ -63,18 +57,14 @@ function judge(
 
   const decide = (): Verdict["decision"] => {
     if (trial.state === "open") {
-      return hasChecklists
-        ? decideLesson(effect, pairs, bars.items, settings)
-        : decideOpen(effect, bars.score, settings);
+      return hasChecklists ? decideLesson(effect, pairs, settings) : decideOpen(effect, bar, settings);
     }
     const wonOnItems = estimateItems(pairs.filter((pair) => !isFresh(trial, pair))).odds >= WON_ON_ITEMS;
     const goes = wonOnItems ? hasStoppedWorking(effect, pairs) : shouldRetire(effect, settings.retireBelow);
     return goes ? "retire" : "wait";
   };
   const needed = (): number =>
-    hasChecklists
-      ? attemptsToClear(estimateItems(pairs), bars.items)
-      : attemptsNeeded(effect, bars.score, settings);
+    hasChecklists ? attemptsToClear(estimateItems(pairs)) : attemptsNeeded(effect, bar, settings);
   const decision = decide();
   return {
     edit: trial.id,

@@ -18,8 +18,8 @@ const WORKS = [
   { wins: 0.97, weight: 0.8 },
   { wins: 0.75, weight: 0.2 },
 ];
-/** The odds that each lesson under test adds to the bar, and the bar's limits. */
-const BAR = { each: 18, least: 36, most: 140 };
+/** The odds that a keep needs: seven wins, or eleven against one loss. */
+export const ODDS_TO_KEEP = 50;
 /** About what a rise from 20% to 90% takes. */
 export const ATTEMPTS_TO_SHOW = 16;
 const USUAL_WIN_RATE = 0.72;
@@ -57,12 +57,6 @@ function oddsOf(better: number, worse: number): number {
   return sum(WORKS.map(({ wins, weight }) => weight * (2 * wins) ** better * (2 - 2 * wins) ** worse));
 }
 
-/** The odds that a keep needs. Each lesson under test is one more chance of a lucky one. */
-export function itemBar(evidence: readonly RoundEvidence[]): number {
-  const tested = new Set(evidence.flatMap(({ attempts }) => Object.keys(attempts[0]?.met ?? {})));
-  return Math.min(BAR.most, Math.max(BAR.least, BAR.each * tested.size));
-}
-
 /** Whether the lift is surely too small to matter: the agent does it anyway, or not even when told. */
 export function liftsNothing({ pairs, better, worse }: ItemEstimate): boolean {
   // Agresti and Min's interval for paired proportions, which holds up when every pair is a tie.
@@ -73,8 +67,8 @@ export function liftsNothing({ pairs, better, worse }: ItemEstimate): boolean {
 }
 
 /** About how many more attempts, on tasks that have its items, would clear the bar if it works. */
-export function attemptsToClear({ pairs, better, worse }: ItemEstimate, bar: number): number {
+export function attemptsToClear({ pairs, better, worse }: ItemEstimate): number {
   let wins = 1;
-  while (oddsOf(better + wins, worse) < bar) wins++;
+  while (oddsOf(better + wins, worse) < ODDS_TO_KEEP) wins++;
   return 2 * Math.ceil((wins * (pairs + 2)) / (better + 2 * USUAL_WIN_RATE));
 }

@@ -4,8 +4,7 @@ import { isFaultless } from "../review/score.js";
 import { begunTasks, latestResults } from "../store/learning.js";
 import type { EditRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
-import { chooseTasks, type Prospect, recentStretch } from "../tasks/choose.js";
-import { isCode } from "../tasks/skips.js";
+import { chooseTasks, codeAmong, type Prospect, recentStretch } from "../tasks/choose.js";
 import type { Candidate, TaskSource } from "../tasks/task.js";
 import { readCommitFiles } from "../workspace/ancestry.js";
 import { listCommits } from "../workspace/history.js";
@@ -55,7 +54,7 @@ export async function drawUpAgenda(
 ): Promise<Agenda> {
   if (source.name !== "history" || plan.gate.name !== "forward") return { surveyAt: null, tasks: pending };
   const { repo } = plan.project;
-  const line = (await listCommits(repo, source.candidates.length + SURVEY_NEEDS)).map(({ sha }) => sha);
+  const line = (await listCommits(repo, plan.settings.commits + SURVEY_NEEDS)).map(({ sha }) => sha);
   const positions = new Map(line.map((sha, at) => [sha, at]));
   const positionOf = (sha: string | null | undefined): number => positions.get(sha ?? "") ?? -1;
   const surveyBefore = (first: number): number => {
@@ -67,15 +66,14 @@ export async function drawUpAgenda(
     return { surveyAt: line[surveyBefore(positionOf(pending[0]?.sha))] ?? null, tasks: pending };
   }
 
-  const changes = await readCommitFiles(repo.root, repo.head, source.candidates.length);
+  const changes = await readCommitFiles(repo.root, repo.head, plan.settings.commits);
   const filesOf = new Map(changes.map(({ sha, files }) => [sha, files]));
   const begun = begunTasks(store);
   const prospects = pending
     .filter(({ key }) => !begun.has(key))
     .map((candidate): Pending => {
       const files = filesOf.get(candidate.sha ?? "") ?? [];
-      const code = files.filter((path) => isCode({ path, binary: false, generated: false }));
-      return { candidate, files, code, position: positionOf(candidate.sha) };
+      return { candidate, files, code: codeAmong(files), position: positionOf(candidate.sha) };
     });
   const surveyed = surveyBefore(recentStretch(prospects, progress.reach())[0]?.position ?? 0);
 

@@ -27,8 +27,8 @@ export async function writeChecklist(
     inReadingCopy(machine, copy, async (place) => {
       // The history of a carved feature holds the feature.
       const history = base.carve ? [] : await readCommitFiles(base.repo, base.commit, COUNTED_COMMITS);
-      const together = findGroups(history).filter(({ paths: [lead = ""] }) =>
-        files.some((file) => file.startsWith(lead)),
+      const together = findGroups(history).filter(({ paths }) =>
+        files.some((file) => paths.some((path) => file.startsWith(path))),
       );
       const brief = { task: task.prompt ?? "", realDiff, together, policy };
       const reply = await askWriter(night, {

@@ -1,5 +1,6 @@
 // Which commits a budget is spent on. Nothing here knows which side of a trial did better.
 import { posix } from "node:path";
+import { isCode } from "./skips.js";
 
 /** A commit that is not yet done. */
 export interface Prospect {
@@ -23,58 +24,65 @@ const CHOICE = 4;
 /** A change of more files than this is rarely one request. */
 const SPRAWLING = 20;
 
-/** The newest commits, some four for each task that can be paid for. `prospects` is oldest first. */
+/** Commits that change only these are mostly upkeep: CI, tools' settings and lists of dependencies. */
+const UPKEEP =
+  /(^|\/)(\.[^/]+(\/|$)|(package\.json|pyproject\.toml|Cargo\.toml|go\.mod|pom\.xml|Gemfile|requirements[^/]*\.txt)$)/;
+
+export function codeAmong(files: readonly string[]): string[] {
+  return files.filter((path) => !UPKEEP.test(path) && isCode({ path, binary: false, generated: false }));
+}
+
+/** The newest commits with code, some four for each task that can be paid for. `prospects` is oldest first. */
 export function recentStretch<T extends Prospect>(prospects: readonly T[], affordable: number): T[] {
-  const first = prospects.filter(hasCode).at(-CHOICE * Math.max(1, affordable));
-  return prospects.filter(({ position }) => position >= (first?.position ?? 0));
+  return prospects.filter(hasCode).slice(-CHOICE * Math.max(1, affordable));
 }
 
 /**
  * Goes through the recent stretch in order, so that each lesson has later commits to be tried on, and takes
  * the most telling of every few. With money left, it starts again on the newest that remain. Each choice is
- * made when it is asked for. Commits up to `surveyed` wait while there are enough after it.
+ * made when it is asked for. Commits up to `surveyed` wait while there are enough after it, and those
+ * without code come last.
  */
 export function* chooseTasks<T extends Prospect>(
   prospects: readonly T[],
   surveyed: number,
   outlook: Outlook<T>,
 ): Generator<T> {
-  const left = new Set(prospects);
+  const left = new Set(prospects.filter(hasCode));
   const taken = new Map<string, number>();
   const affordable = (): number => Math.max(1, outlook.affordable());
   while (left.size > 0) {
     const recent = recentStretch([...left], affordable());
     const unseen = recent.filter(({ position }) => position > surveyed);
-    let ahead = unseen.filter(hasCode).length >= affordable() ? unseen : recent;
+    let ahead = unseen.length >= affordable() ? unseen : recent;
     while (ahead.length > 0) {
-      const fit = ahead.filter(hasCode);
-      const few = fit.slice(0, Math.max(1, Math.floor(fit.length / affordable())));
-      const best = mostTelling(few, outlook, taken);
-      const upTo = best?.position ?? Number.POSITIVE_INFINITY;
-      // A commit without code is passed on too, to be skipped with its reason.
-      for (const next of ahead.filter((one) => one === best || (one.position < upTo && !hasCode(one)))) {
-        left.delete(next);
-        yield next;
-      }
-      for (const area of areasOf(best?.code ?? [])) taken.set(area, (taken.get(area) ?? 0) + 1);
-      ahead = ahead.filter(({ position }) => position > upTo);
+      const best = mostTelling(
+        ahead.slice(0, Math.max(1, Math.floor(ahead.length / affordable()))),
+        outlook,
+        taken,
+      );
+      left.delete(best);
+      yield best;
+      for (const area of areasOf(best.code)) taken.set(area, (taken.get(area) ?? 0) + 1);
+      ahead = ahead.slice(ahead.indexOf(best) + 1);
     }
   }
+  yield* prospects.filter((prospect) => !hasCode(prospect));
 }
 
 function mostTelling<T extends Prospect>(
   few: readonly T[],
   outlook: Outlook<T>,
   taken: ReadonlyMap<string, number>,
-): T | undefined {
-  if (few.length <= 1) return few[0];
+): T {
+  if (few.length === 1) return few[0] as T;
   const missed = new Set(outlook.missed().flatMap(areasOf));
   const worth = (prospect: T): number => {
     const areas = areasOf(prospect.code);
     const size = prospect.code.length > SPRAWLING ? 0 : Math.min(3, prospect.code.length);
     const freshness = 1 / (1 + Math.min(...areas.map((area) => taken.get(area) ?? 0)));
     const misses = Number(areas.some((area) => missed.has(area)));
-    return 2.5 * Math.min(3, outlook.lessonsFor(prospect)) + size + misses + 1.5 * freshness;
+    return 3 * outlook.lessonsFor(prospect) + size + misses + 1.5 * freshness;
   };
   return few
     .map((prospect) => ({ prospect, worth: worth(prospect) }))
