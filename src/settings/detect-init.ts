@@ -55,7 +55,9 @@ async function detectBelow(
     await pythonInstaller(files, read),
     ...OTHER_LANGUAGES.map(first),
   ];
-  return commands.filter(Boolean).join(" && ") || null;
+  const command = commands.filter(Boolean).join(" && ");
+  // Otherwise each attempt compiles every dependency. The cache takes a Cargo build only where it comes first.
+  return command === "cargo fetch" ? `${command} && cargo test --no-run` : command || null;
 }
 
 function nodeInstallers(files: ReadonlySet<string>, manifest: string): Installer[] {

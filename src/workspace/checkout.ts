@@ -1,13 +1,15 @@
-import { appendFile, mkdir, readdir, readFile, rename, writeFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { appendFile, mkdir, mkdtemp, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { count, oneLine } from "../support/text.js";
 import { below, fromRaw, type RawPath, splitAtNul } from "./bytes.js";
 import { withSlice } from "./carve.js";
+import { GitError } from "./git.js";
 import { readInside } from "./inside.js";
 import { packOf, storeSlice } from "./pack.js";
 import { ORIGIN_CONFIG } from "./refs.js";
 import { Shadow, type Snapshot, snapshotOf, snapshotWith, switchToRawBytes } from "./shadow.js";
-import { copyInto } from "./trees.js";
+import { copyInto, removeTree } from "./trees.js";
 import type { TaskBase } from "./workspace.js";
 
 /** The agent's own git reads the user's config, which must not sign, convert or run hooks here either. */
@@ -68,18 +70,41 @@ export async function checkOut(base: TaskBase, dir: string, privateDir: string):
     snapshotOf(commit, gitDir),
   ]);
   const tracked = new Map<RawPath, string>();
-  const submodules: RawPath[] = [];
+  const pins = new Map<RawPath, string>();
   for (const entry of entries) {
     const path = entry.slice(entry.indexOf("\t") + 1);
-    if (entry.startsWith("160000")) submodules.push(path);
-    else tracked.set(path, entry.slice(7, 7 + commit.length));
+    (entry.startsWith("160000") ? pins : tracked).set(path, entry.slice(7, 7 + commit.length));
   }
   const converted =
     attributeFiles(tracked).length > 0
       ? await (await Shadow.from(committed, gitDir, dir)).list("--modified")
       : [];
   const pristine = await snapshotWith(committed, converted, gitDir, dir);
+  for (const [path, pinned] of pins) await fillSubmodule(base.repo, fromRaw(path), pinned, dir, privateDir);
+  const submodules = [...pins.keys()];
   return { dir, gitDir, commit, tracked, submodules, pristine, agentIndexFile: agentView.indexFile };
+}
+
+/** From the user's own checkout of it, if that has the pinned commit. Like the project, it gets no later one. */
+async function fillSubmodule(
+  source: string,
+  path: string,
+  commit: string,
+  dir: string,
+  privateDir: string,
+): Promise<void> {
+  const repo = join(source, path);
+  if (!existsSync(join(repo, ".git"))) return;
+  const own = await mkdtemp(join(privateDir, "submodule-"));
+  try {
+    await checkOut({ repo, commit }, join(dir, path), own);
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error;
+    await removeTree(join(dir, path));
+    await mkdir(join(dir, path));
+  } finally {
+    await removeTree(own);
+  }
 }
 
 /** What the work tree lacks, in words. */

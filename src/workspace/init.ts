@@ -10,7 +10,7 @@ import { type InstallPlan, planInstall } from "./cache/plan.js";
 import { Project } from "./cache/step.js";
 import type { Checkout } from "./checkout.js";
 import { git } from "./git.js";
-import { ensureFolder, readInside, writeInside } from "./inside.js";
+import { ensureFolder, readInside, statInside, writeInside } from "./inside.js";
 import { InitFailedError, type TaskBase } from "./workspace.js";
 
 export interface InitOptions {
@@ -44,7 +44,9 @@ export class Initialiser {
   ): Promise<PinnedEntry | null> {
     const command = base.initCommand ?? "";
     const shell = this.shellIn(place, base, signal);
-    const plan = await planInstall(command, new Project(checkout));
+    const plan = (await hasPackageInSubmodule(checkout))
+      ? null
+      : await planInstall(command, new Project(checkout));
     if (plan === null) return shell(command).then(() => null);
 
     const shapingEnv = Object.entries(this.options.env).filter(([name]) => SHAPES_INSTALL.test(name));
@@ -110,6 +112,12 @@ async function install({ install: command, scripts }: InstallPlan, dir: string, 
   await writeInside(dir, toRaw(scripts.manifest), Buffer.from(scripts.manifestWithout));
   await shell(command);
   await writeInside(dir, toRaw(scripts.manifest), manifest);
+}
+
+/** An install may write inside it, where the cache does not look. */
+async function hasPackageInSubmodule({ dir, submodules }: Checkout): Promise<boolean> {
+  const manifests = await Promise.all(submodules.map((path) => statInside(dir, `${path}/package.json`)));
+  return manifests.some((stats) => stats !== null);
 }
 
 /** Cargo goes by file times, and this commit may have been checked out before the cached one was built. */

@@ -20,7 +20,11 @@ export async function sliceAt(repo: string, commit: string): Promise<Slice> {
   const args = ["rev-list", "--parents", `--max-count=${FURTHEST_TAG}`, "--end-of-options", commit, "--"];
   const reach = (await git(repo, args)).split("\n").map((row) => row.split(" "));
   const tip = reach[0]?.[0] ?? commit;
-  const [past, trunk] = await Promise.all([pastTags(repo, tip), trunkOf(repo)]);
+  // One broken ref makes git list none, and must not cost the task.
+  const [past, trunk] = await Promise.all([
+    pastTags(repo, tip).catch(() => []),
+    trunkOf(repo).catch(() => "main"),
+  ]);
   const distances = new Map(reach.map(([sha], at) => [sha, at]));
   const distanceOf = (tag: Tag): number => distances.get(tag.commit) ?? FURTHEST_TAG;
   const tags = past.toSorted((a, b) => distanceOf(a) - distanceOf(b));

@@ -4,7 +4,7 @@ import { git } from "./git.js";
 
 const MOST_TAGS = 100;
 const MOST_SERIES = 20;
-const refName = z.string().regex(/^[^\s]+$/);
+const refName = z.string().regex(/^[^ \n]+$/);
 
 export const refsSchema = z.object({
   /** `date` is null for a lightweight tag. Messages stay behind, since they may have been written later. */

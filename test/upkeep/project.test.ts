@@ -36,6 +36,7 @@ test.for([
   ],
   [{ "pom.xml": "", gradlew: "" }, "mvn -B -q test-compile"],
   [{ gradlew: "", "build.gradle": "" }, "./gradlew --no-daemon testClasses"],
+  [{ "Cargo.toml": "" }, "cargo fetch && cargo test --no-run"],
   [{ "api/go.mod": "" }, "cd api && go mod download"],
 ])("the init command for %j", async ([files, command]) => {
   expect(await detectInitCommand(await openRepository(makeRepo(files)), "api")).toBe(command);

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, readlinkSync, statSync, writeFil
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { clean, workspaceRoots } from "../../src/workspace/folders.js";
+import { waitFor } from "../helpers/cli.js";
 import { commit, git, makeRepo, tempDir } from "../helpers/repo.js";
 import { headOf, read, sh, startWorkspaces } from "./setup.js";
 
@@ -190,4 +191,21 @@ test("the packages of a subfolder are reused, and scripts stay off where the set
   expect(installs()).toBe(1);
   expect(read(dir, "apps/web/node_modules/dep/where")).toBe(`${dir}/apps/web/node_modules/dep\n`);
   expect(existsSync(join(dir, "apps/web/dist"))).toBe(false);
+});
+
+test("Cargo's build is reused, and never taken for that of a commit checked out meanwhile", async () => {
+  const bin = tempDir();
+  // Like Cargo, it goes by file times.
+  const script = `#!/bin/sh
+    [ -d target ] || { echo >> ${bin}/builds; sleep 1; mkdir target; touch target/CACHEDIR.TAG; }
+    [ target/out -nt lib.rs ] || cp lib.rs target/out`;
+  writeFileSync(join(bin, "cargo"), script, { mode: 0o755 });
+  const workspaces = await startWorkspaces({ env: { PATH: `${bin}:${process.env.PATH}` } });
+  const repo = makeRepo({ "Cargo.toml": "", "lib.rs": "one" });
+  const first = openHead(workspaces, repo, "cargo build");
+  await waitFor(() => existsSync(join(bin, "builds")));
+  commit(repo, "Change", { "lib.rs": "two" });
+  const copies = await Promise.all([first, openHead(workspaces, repo, "cargo build")]);
+  expect(copies.map(({ dir }) => read(dir, "target/out"))).toEqual(["one", "two"]);
+  expect(read(bin, "builds")).toHaveLength(1);
 });

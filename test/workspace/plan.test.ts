@@ -27,7 +27,7 @@ test.each([
   ["python -m venv env && pip install flask", "pip install flask"],
   ["uv sync --frozen", "uv sync --frozen"],
   ["POETRY_VIRTUALENVS_IN_PROJECT=true poetry install", "POETRY_VIRTUALENVS_IN_PROJECT=true poetry install"],
-  ["cargo test --no-run", "cargo test --no-run"],
+  ["cargo fetch && cargo test --no-run", "cargo fetch && cargo test --no-run"],
 ])("after reuse, %j runs %j", async (command, rest) => {
   expect((await plan(command))?.afterReuse.trim()).toBe(rest);
 });

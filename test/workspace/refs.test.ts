@@ -74,3 +74,25 @@ test("the download caches of the project's own languages are made, and no others
   const caches = ["go/pkg/mod", ".cargo/registry", ".cargo/.package-cache", ".m2", ".gradle"];
   expect(caches.filter((path) => existsSync(join(HOME, path)))).toEqual(caches.slice(0, 3));
 });
+
+test("a submodule comes from the checkout, at its pinned commit and with no later one", async () => {
+  const lib = makeRepo({ "lib.c": "old" });
+  const repo = makeRepo();
+  git(repo, "-c", "protocol.file.allow=always", "submodule", "add", "-q", lib, "lib");
+  commit(repo, "Pin", {});
+  const later = commit(join(repo, "lib"), "Later", { "lib.c": "new" });
+
+  const task = await prepareHead(repo, { initCommand: "git submodule update --init" });
+  const workspace = await task.open({});
+  expect(task.notes).toEqual([]);
+  expect(sh(workspace.dir, "cat lib/lib.c; git status --porcelain")).toBe("old");
+  expect(git(join(workspace.dir, "lib"), "cat-file", "--batch-all-objects", "--batch-check")).not.toContain(
+    later,
+  );
+  sh(workspace.dir, "echo x > lib/lib.c; echo x > own.c");
+  expect((await workspace.captureChange()).files).toEqual(["own.c"]);
+
+  git(repo, "update-index", "--cacheinfo", `160000,${"a1".repeat(20)},lib`);
+  git(repo, "commit", "-qm", "Pin what the checkout lacks");
+  expect((await prepareHead(repo)).notes.join()).toContain("lack the content of 1 submodule");
+});

@@ -23,7 +23,7 @@ export async function planInstall(command: string, project: Project): Promise<In
   // With `||`, a failed install is not the end, and only the whole command says what happens then.
   if (command.includes("||")) return null;
   const steps = command.split("&&");
-  const shellState: string[] = [];
+  const repeated: string[] = [];
   const installs: Install[] = [];
   let cwd = ".";
   let inVenv = false;
@@ -36,10 +36,11 @@ export async function planInstall(command: string, project: Project): Promise<In
     const folder = program === "cd" && words.length === 2 ? resolveFrom(cwd, argument) : null;
     const activates =
       /^(\.|source) \S+\/bin\/activate$/.test(words.join(" ")) && resolveFrom(cwd, argument) !== null;
-    if (folder !== null || activates) {
+    const leadsToBuild = words.join(" ") === "cargo fetch" && /^\s*cargo /.test(steps[taken + 1] ?? "");
+    if (folder !== null || activates || leadsToBuild) {
       cwd = folder ?? cwd;
       inVenv ||= activates;
-      shellState.push(step);
+      repeated.push(step);
       taken++;
       continue;
     }
@@ -59,7 +60,7 @@ export async function planInstall(command: string, project: Project): Promise<In
   if (last === undefined) return null;
 
   const chain = (parts: readonly string[]): string =>
-    parts.length > 0 ? [...shellState, ...parts].join("&&") : "";
+    parts.length > 0 ? [...repeated, ...parts].join("&&") : "";
   const variables = /^\s*(\w+=\S*\s+)+/.exec(steps[taken - 1] ?? "")?.[0];
   const scripts = last.scripts
     ? [`(${variables ? `export ${variables}; ` : ""}${last.scripts.command})`]
