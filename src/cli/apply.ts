@@ -32,6 +32,7 @@ export const applyCommand = defineCommand({
       .describe("Taken earlier and edited since, so left alone"),
     files: fileChangesSchema,
     diff: z.string(),
+    warnings: z.array(z.string()).describe("Entry files that could not be given their import"),
   }),
   run: (flags) =>
     withStore(flags, async (store, { repo }) => {
@@ -45,7 +46,10 @@ export const applyCommand = defineCommand({
       const left = json.changedSince.map(
         ({ edit, path }) => `${path} has changed since you took edit ${edit}, and stays as it is.`,
       );
-      return { json, text: [...describe(json, store.edits.count("state = 'open'")), ...left].join("\n") };
+      return {
+        json,
+        text: [...describe(json, store.edits.count("state = 'open'")), ...left, ...json.warnings].join("\n"),
+      };
     }),
 });
 

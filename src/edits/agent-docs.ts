@@ -1,48 +1,71 @@
-import { posix } from "node:path";
+import picomatch from "picomatch";
 import { UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
-import type { DocFile, DocSet } from "../workspace/doc-set.js";
+import type { DocSet } from "../workspace/doc-set.js";
 import { type Repository, resolveRef } from "../workspace/repository.js";
-import { decode } from "./encoding.js";
+import { DocCollector, type LeftOut } from "./doc-collector.js";
+import { DOC_FOLDERS, DOC_SETTINGS, type DocKind, kindOfDoc, ROOT_FILES } from "./doc-kinds.js";
+import { namedBySetting } from "./doc-settings.js";
 import { outline } from "./markdown.js";
-import { docFile } from "./pages.js";
-import { ENTRY_FILES, isEntryFile, isMarkdown, isUserDoc, linkedPath, sameName } from "./paths.js";
-import { commitTree, type Located, locate, type Tree, workTree } from "./tree.js";
+import { pageText } from "./pages.js";
+import { isEntryFile, isProse, isUserDoc, linkedPath, pathsNamedFrom } from "./paths.js";
+import { checkedOutTree, type Located, locate, type Tree, workTree } from "./tree.js";
 
 export { listPages, pageText, withoutDocs } from "./pages.js";
 export { isEntryFile } from "./paths.js";
 
 /** Links are followed nearest first, so the limits cut off the pages that agents are least likely to reach. */
 const MAX_DEPTH = 5;
-const MAX_PAGES = 300;
-const MAX_PAGE_BYTES = 2 ** 20;
-const MAX_TOTAL_BYTES = 4 * 2 ** 20;
+const MAX_FOLDER_DEPTH = 5;
 
-type Docs = Map<string, DocFile>;
+type Source = "work-tree" | { readonly ref: string };
 
 /**
- * The entry files and the Markdown pages that they lead to. `alsoPaths` are read even if nothing
+ * What any agent loads by itself, and the pages that this leads to. `alsoPaths` are read even if nothing
  * links to them, to learn what became of an edit's page.
  */
 export async function readAgentDocs(
   repo: Repository,
-  from: "work-tree" | { readonly ref: string },
+  from: Source,
   alsoPaths: readonly string[] = [],
 ): Promise<DocSet> {
-  const tree = from === "work-tree" ? workTree(repo) : commitTree(repo, await commitOf(repo, from.ref));
-  const docs: Docs = new Map();
-  const entries = await addEntryFiles(docs, tree, (path) => !isUserDoc(path));
-  await addLinkedPages(docs, tree, entries);
-  await addPaths(docs, tree, alsoPaths);
-  return Object.fromEntries(docs);
+  return (await findAgentDocs(repo, from, alsoPaths)).docs;
+}
+
+/** The same, with what agents get in daily use and attempts cannot. */
+export async function findAgentDocs(
+  repo: Repository,
+  from: Source,
+  alsoPaths: readonly string[] = [],
+): Promise<{ docs: DocSet; leftOut: readonly LeftOut[] }> {
+  const tree = from === "work-tree" ? workTree(repo) : checkedOutTree(repo, await commitOf(repo, from.ref));
+  const found = new DocCollector(tree);
+  const entries = await found.addEntryFiles((path) => !isUserDoc(path));
+  await found.addSettings();
+  const inFolders = await Promise.all(DOC_FOLDERS.map((folder) => filesBelow(found, folder, 0)));
+  const paths = [...new Set([...ROOT_FILES, ...inFolders.flat(), ...(await tree.files())])].sort();
+  const ofKind = (...kinds: DocKind[]): string[] =>
+    kinds.flatMap((kind) => paths.filter((path) => kindOfDoc(path) === kind && !isEntryFile(path)));
+
+  const starts = [
+    ...(await found.addByPlace([...ofKind("entry"), ...namedBySettings(found.docs, paths)])),
+    ...(await found.addByPlace(ofKind("rule", "nested", "skill", "command"))),
+  ];
+  await addNamedPages(found, [...entries, ...starts]);
+  await found.addByPlace(ofKind("skill-part"));
+  await found.addPaths(alsoPaths);
+  return { docs: found.docs, leftOut: found.leftOut };
 }
 
 /** Only the entry files and `paths`, whatever they are links to: all that writing edits back can touch. */
 export async function readEditedFiles(tree: Tree, paths: readonly string[]): Promise<DocSet> {
-  const docs: Docs = new Map();
-  await addEntryFiles(docs, tree, () => true);
-  await addPaths(docs, tree, paths);
-  return Object.fromEntries(docs);
+  const found = new DocCollector(tree);
+  await found.addEntryFiles(() => true);
+  await found.addSettings();
+  const others = [...ROOT_FILES.filter((path) => !isEntryFile(path)), ...namedBySettings(found.docs, [])];
+  await found.addByPlace(others);
+  await found.addPaths(paths);
+  return found.docs;
 }
 
 async function commitOf(repo: Repository, ref: string): Promise<string> {
@@ -51,76 +74,57 @@ async function commitOf(repo: Repository, ref: string): Promise<string> {
   throw new UsageError(`"${oneLine(ref)}" is not a commit of ${repo.root}. Name a branch, a tag or a sha.`);
 }
 
-async function addEntryFiles(docs: Docs, tree: Tree, mayRead: (path: string) => boolean): Promise<Located[]> {
-  const names = [...(await tree.list("")).keys()].filter(isEntryFile).sort();
-  // Not beside another spelling: on macOS, removing one would remove the other.
-  const missing = ENTRY_FILES.filter((name) => !names.some((other) => sameName(other, name)));
-  for (const name of [...missing, ...names]) docs.set(name, { kind: "absent" });
-  const entries: Located[] = [];
-  for (const name of names) {
-    const found = await locate(tree, name);
-    if (found === null || found.kind === "folder") continue;
-    addLinks(docs, found);
-    if (found.kind === "missing") docs.set(found.path, { kind: "absent" });
-    else if (mayRead(found.path)) docs.set(found.path, docFile(await tree.read(found.path)));
-    entries.push(found);
+/** Unlike git's listing, this finds ignored files and goes through symlinks, as agents do. */
+async function filesBelow(found: DocCollector, folder: string, depth: number): Promise<string[]> {
+  const place = await locate(found.tree, folder);
+  if (place?.kind === "missing" || depth > MAX_FOLDER_DEPTH) return [];
+  if (place === null) await found.noteOutside(folder);
+  if (place?.kind !== "folder") return place === null ? [] : [folder];
+  const paths: string[] = [];
+  for (const [name, kind] of await found.tree.list(place.path)) {
+    const path = `${folder}/${name}`;
+    // A skill's script may keep its keys in `.env`.
+    if (name.startsWith(".") || name === "node_modules") continue;
+    paths.push(...(kind === "file" ? [path] : await filesBelow(found, path, depth + 1)));
   }
-  return entries;
+  return paths;
 }
 
-async function addLinkedPages(docs: Docs, tree: Tree, entries: readonly Located[]): Promise<void> {
+function namedBySettings(docs: DocSet, paths: readonly string[]): string[] {
+  const named = DOC_SETTINGS.flatMap((setting) => {
+    const names = namedBySetting(docs, setting);
+    const globs = setting.holds === "names" ? names.map((name) => `**/${name}`) : names;
+    const isNamed = picomatch(globs, { dot: true });
+    return globs.length === 0 ? [] : [...names, ...paths.filter((path) => isNamed(path))];
+  });
+  return named.filter((path) => isAgentPage(path) && !isEntryFile(path));
+}
+
+async function addNamedPages(found: DocCollector, starts: readonly Located[]): Promise<void> {
   const tried = new Set<string>();
-  let pages = 0;
-  let totalBytes = 0;
-  let level = entries;
+  let level = starts;
   for (let depth = 0; depth < MAX_DEPTH; depth++) {
     const next: Located[] = [];
-    for (const path of level.flatMap((page) => pathsLinkedFrom(docs, page))) {
-      if (tried.has(path) || !isAgentPage(path)) continue;
-      tried.add(path);
-      const found = await locate(tree, path);
-      if (found?.kind !== "file" || !isAgentPage(found.path)) continue;
-      if (!docs.has(found.path)) {
-        const bytes = await tree.read(found.path);
-        if (bytes.length > MAX_PAGE_BYTES) continue;
-        totalBytes += bytes.length;
-        if (++pages > MAX_PAGES || totalBytes > MAX_TOTAL_BYTES) return;
-        docs.set(found.path, docFile(bytes));
-        next.push(found);
+    for (const page of level) {
+      const named = outline(pageText(found.docs, page.path) ?? "");
+      // A page behind a symlink is read from either place, so its links count from both.
+      const places = [...page.links.map((link) => link.path), page.path];
+      for (const target of named.imports.filter(isProse)) {
+        const leaves = (place: string): boolean => linkedPath(place, target).startsWith("../");
+        if (target.startsWith("~/") || places.every(leaves))
+          found.leftOut.push({ path: target, why: `${page.path} imports it from outside the repository` });
       }
-      addLinks(docs, found);
+      for (const path of pathsNamedFrom(places, named)) {
+        if (tried.has(path) || !isAgentPage(path)) continue;
+        tried.add(path);
+        const added = await found.addPage(path, isAgentPage);
+        if (added !== null) next.push(added);
+      }
     }
     level = next;
   }
 }
 
 function isAgentPage(path: string): boolean {
-  return isMarkdown(path) && !isUserDoc(path) && !/(^|\/)(node_modules|\.nightschool)\//.test(path);
-}
-
-/** A page behind a symlink is read from either place, so its links count from both. */
-function pathsLinkedFrom(docs: Docs, page: Located): string[] {
-  const file = docs.get(page.path);
-  if (file?.kind !== "file") return [];
-  const { links, imports } = outline(decode(Buffer.from(file.base64, "base64")).text);
-  const places = [...page.links.map((link) => link.path), page.path];
-  return [...imports, ...links].flatMap((target) => places.map((place) => linkedPath(place, target)));
-}
-
-async function addPaths(docs: Docs, tree: Tree, paths: readonly string[]): Promise<void> {
-  for (const path of paths) {
-    const found = await locate(tree, path);
-    if (found?.kind !== "file" || isEntryFile(path)) continue;
-    addLinks(docs, found);
-    docs.set(found.path, docFile(await tree.read(found.path)));
-  }
-}
-
-/** An absolute target would lead from a workspace back to the source repository, so it is made relative. */
-function addLinks(docs: Docs, found: Located): void {
-  found.links.forEach(({ path, target }, hop) => {
-    const next = found.links[hop + 1]?.path ?? found.path;
-    const direct = !target.startsWith("/") && linkedPath(path, target) === next;
-    docs.set(path, { kind: "link", target: direct ? target : posix.relative(posix.dirname(path), next) });
-  });
+  return isProse(path) && !isUserDoc(path) && !/(^|\/)(node_modules|\.nightschool)\//.test(path);
 }

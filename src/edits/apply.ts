@@ -6,12 +6,12 @@ import { missingFolders, readState } from "./carry-out.js";
 import type { Edit } from "./edit.js";
 import { readIndex } from "./index-block.js";
 import { isLineOf } from "./index-lines.js";
-import { type EntryOptions, withEdits } from "./overlay.js";
-import { pageText, realPath, servesAsEntry } from "./pages.js";
+import { type EntryOptions, needsLine, withEdits } from "./overlay.js";
+import { holdsLessons, pageText, realPath } from "./pages.js";
 import type { FileChange, Plan } from "./plan.js";
 import { chainsOf, standings } from "./standing.js";
-import { type Tree, workTree } from "./tree.js";
-import { changedFiles, obstacleTo } from "./write-back.js";
+import { workTree } from "./tree.js";
+import { changedFiles, obstacleInWorkTree, obstacleTo, obstacleToLines, onlyImports } from "./write-back.js";
 
 export { carryOut } from "./carry-out.js";
 export { type Plan, planDiff, planSchema } from "./plan.js";
@@ -21,16 +21,27 @@ export async function planApply(
   repo: Repository,
   edits: readonly Edit[],
   options: EntryOptions,
-): Promise<Plan> {
+): Promise<Plan & { readonly warnings: string[] }> {
   const tree = workTree(repo);
   const paths = edits.map((edit) => edit.path);
-  for (const path of paths) await requireWritable(tree, path);
+  for (const path of paths) requireNone(await obstacleTo(tree, path));
   const docs = await readEditedFiles(tree, paths);
-  const edited = withEdits(docs, outstanding(edits, docs), options);
+  const edited = withEdits(docs, outstanding(edits, docs, options), options);
 
   const files: FileChange[] = [];
+  const warnings: string[] = [];
   for (const [path, bytes] of changedFiles(docs, edited)) {
-    await requireWritable(tree, path);
+    const obstacle =
+      (await obstacleTo(tree, path)) ??
+      obstacleToLines(docs, edits, path) ??
+      (await obstacleInWorkTree(repo.root, path));
+    if (obstacle !== null && onlyImports(docs, edits, path)) {
+      warnings.push(
+        `${path} was left without an import of AGENTS.md, so its agent may miss the edits: ${obstacle}.`,
+      );
+      continue;
+    }
+    requireNone(obstacle);
     const now = await readState(repo, path);
     if (now === null)
       throw new UsageError(`${path} is a symlink, so nothing was applied. Remove it yourself.`);
@@ -43,23 +54,25 @@ export async function planApply(
     repo,
     files.map((file) => file.path),
   );
-  return { files, newFolders, oldFolders: [] };
+  return { files, newFolders, oldFolders: [], warnings };
 }
 
-async function requireWritable(tree: Tree, path: string): Promise<void> {
-  const obstacle = await obstacleTo(tree, path);
+function requireNone(obstacle: string | null): void {
   if (obstacle !== null) {
     throw new UsageError(
-      `Nothing was applied: ${obstacle}. Make it an ordinary path, or name the other edits.`,
+      `Nothing was applied: ${obstacle}. Make it an ordinary file, or name the other edits.`,
     );
   }
 }
 
 /** The edits still to make. One that was taken counts again if its line in the index was not. */
-function outstanding(edits: readonly Edit[], docs: DocSet): Edit[] {
+function outstanding(edits: readonly Edit[], docs: DocSet, options: EntryOptions): Edit[] {
   const standing = standings(edits, docs);
   const index = readIndex(pageText(docs, "AGENTS.md") ?? "");
-  const lastEdits = chainsOf(edits, docs).flatMap((chain) => chain.slice(-1));
+  // A page's last edit holds all of it.
+  const lastEdits = chainsOf(edits, docs).flatMap((chain) =>
+    chain.filter((edit) => edit === chain.at(-1) || holdsLessons(docs, edit.path)),
+  );
   const changed = lastEdits.find((edit) => standing.get(edit.id) === "changed");
   if (changed !== undefined) {
     throw new UsageError(
@@ -67,7 +80,11 @@ function outstanding(edits: readonly Edit[], docs: DocSet): Edit[] {
         `Undo that change, name only the other edits, or drop this one with \`nightschool reject ${changed.id}\`.`,
     );
   }
-  const lacksLine = ({ path, content }: Edit): boolean =>
-    !servesAsEntry(docs, path) && index.some((line) => isLineOf(line, path)) === (content === null);
-  return lastEdits.filter((edit) => standing.get(edit.id) === "pending" || lacksLine(edit));
+  const lacksLine = (edit: Edit): boolean =>
+    index.some((line) => isLineOf(line, edit.path))
+      ? pageText(docs, edit.path) === null
+      : edit.content !== null && needsLine(docs, edit, options);
+  return edits.filter(
+    (edit) => lastEdits.includes(edit) && (standing.get(edit.id) === "pending" || lacksLine(edit)),
+  );
 }

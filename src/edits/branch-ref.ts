@@ -5,36 +5,51 @@ import { git } from "../workspace/git.js";
 import type { Repository } from "../workspace/repository.js";
 
 export const DOCS_BRANCH = "nightschool/docs";
-export const DOCS_REF = `refs/heads/${DOCS_BRANCH}`;
 export const EDIT_TRAILER = "Nightschool-Edit";
 
 /** git holds a ref's lock for milliseconds, so one this old was left by a killed process. */
 const STALE_LOCK_MS = 3000;
 
+export const refOf = (branch: string): string => `refs/heads/${branch}`;
+
 /** True if a work tree is on the branch, or will return to it after a rebase or bisection. */
-export async function isCheckedOut(repo: Repository): Promise<boolean> {
+export async function isCheckedOut(repo: Repository, branch = DOCS_BRANCH): Promise<boolean> {
   const linked = await readdir(join(repo.gitDir, "worktrees")).catch(() => []);
   const states = [repo.gitDir, ...linked.map((name) => join(repo.gitDir, "worktrees", name))].flatMap((dir) =>
     ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"].map((file) => join(dir, file)),
   );
   for (const file of states) {
     const name = (await readFile(file, "utf8").catch(() => "")).trim();
-    if (name === DOCS_REF || name === DOCS_BRANCH) return true;
+    if (name === refOf(branch) || name === branch) return true;
   }
   return (await git(repo.root, ["worktree", "list", "--porcelain"]))
     .split("\n")
-    .includes(`branch ${DOCS_REF}`);
+    .includes(`branch ${refOf(branch)}`);
 }
 
-/** True if moving the branch would lose something that the user committed to it and that `head` lacks. */
-export async function holdsUserWork(repo: Repository, tip: string, head: string): Promise<boolean> {
-  const format = `--format=%H%x1f%ce%x1f%(trailers:key=${EDIT_TRAILER},valueonly)`;
+/** A commit that nightschool made. */
+export interface EditCommit {
+  readonly sha: string;
+  readonly edit: number;
+  readonly subject: string;
+}
+
+/** Whose work moving the branch would lose: the user's, that of this store or of another, or nobody's. */
+export async function holderOf(
+  repo: Repository,
+  tip: string,
+  head: string,
+  isOwn: (commit: EditCommit) => boolean,
+): Promise<"user" | "self" | "other" | "nobody"> {
+  const format = `--format=%ce%x1f%s%x1f%(trailers:key=${EDIT_TRAILER},valueonly)`;
   const log = await git(repo.root, ["log", "-z", "-1", format, tip, `^${head}`, "--"]);
-  if (log === "") return false;
-  const [, committer, trailer = ""] = log.replace(/\0$/, "").split("\x1f");
+  if (log === "") return "nobody";
+  const [committer, subject = "", trailer = ""] = log.replace(/\0$/, "").split("\x1f");
   // nightschool builds only on HEAD and on itself, so below its commit lie only its own and a former HEAD.
-  if (committer === "nightschool@localhost" && trailer.trim() !== "") return false;
-  return !(await isMergedByContent(repo, tip, head));
+  const isEdit = committer === "nightschool@localhost" && trailer.trim() !== "";
+  if (isEdit && isOwn({ sha: tip, edit: Number(trailer), subject })) return "self";
+  if (await isMergedByContent(repo, tip, head)) return "nobody";
+  return isEdit ? "other" : "user";
 }
 
 /** After a squash or a rebase the commits are not in `head`, but their patches or their files are. */
@@ -51,9 +66,14 @@ async function isMergedByContent(repo: Repository, tip: string, head: string): P
 }
 
 /** One atomic step, which fails if someone else has moved the branch. A null `to` deletes it. */
-export async function moveBranch(repo: Repository, from: string | null, to: string | null): Promise<void> {
-  await clearStaleLock(join(repo.gitDir, `${DOCS_REF}.lock`));
-  const change = to === null ? ["-d", DOCS_REF] : ["--create-reflog", DOCS_REF, to];
+export async function moveBranch(
+  repo: Repository,
+  branch: string,
+  from: string | null,
+  to: string | null,
+): Promise<void> {
+  await clearStaleLock(join(repo.gitDir, `${refOf(branch)}.lock`));
+  const change = to === null ? ["-d", refOf(branch)] : ["--create-reflog", refOf(branch), to];
   await git(repo.root, ["update-ref", "--no-deref", "-m", "nightschool: kept edits", ...change, from ?? ""]);
 }
 

@@ -48,7 +48,7 @@ export async function carryOut(repo: Repository, plan: Plan): Promise<void> {
 /** Null if the path is a folder or a symlink, or is reached through one. */
 export async function readState(repo: Repository, path: string): Promise<FileState | null> {
   const found = await locate(workTree(repo), path);
-  if (found === null || found.kind === "folder" || found.throughLinkedFolder || found.links.length > 0)
+  if (found === null || found.kind === "folder" || found.folderLinks.length > 0 || found.links.length > 0)
     return null;
   const file = join(repo.root, path);
   const stats = await lstat(file).catch((error) => {
@@ -94,7 +94,7 @@ export async function missingFolders(repo: Repository, paths: readonly string[])
 
 async function removeEmptyFolders(repo: Repository, folders: readonly string[]): Promise<void> {
   for (const folder of folders.toSorted().toReversed()) {
-    if ((await locate(workTree(repo), folder))?.throughLinkedFolder !== false) continue;
+    if ((await locate(workTree(repo), folder))?.folderLinks.length !== 0) continue;
     // A folder that holds something of the user's by now cannot be removed, and stays.
     await rmdir(join(repo.root, folder)).catch(() => undefined);
   }

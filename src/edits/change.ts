@@ -1,5 +1,6 @@
 import type { Edit } from "./edit.js";
 import { withLf } from "./encoding.js";
+import { tokensOf } from "./guards/words.js";
 import { withoutIndex } from "./index-block.js";
 
 type Change = Pick<Edit, "before" | "content">;
@@ -8,18 +9,10 @@ type Change = Pick<Edit, "before" | "content">;
 export function kindOfChange({ before, content }: Change): "add" | "rewrite" | "shorten" | "delete" {
   if (content === null) return "delete";
   if (before === null) return "add";
-  const [old, left] = [wordsOf(before), wordsOf(content)];
+  const [old, left] = [tokensOf(bodyOf(before)), tokensOf(bodyOf(content))];
   let matched = 0;
   for (const word of old) if (word === left[matched]) matched++;
   return matched === left.length && left.length < old.length ? "shorten" : "rewrite";
-}
-
-function wordsOf(text: string): string[] {
-  return (
-    bodyOf(text)
-      .toLowerCase()
-      .match(/[\p{L}\p{N}_]+|[<>=+/&%]/gu) ?? []
-  );
 }
 
 /** The lines that are new, in order. Moved and re-indented lines are not. */

@@ -19,11 +19,17 @@ export function decode(bytes: Buffer): Decoded {
   if (isUtf8(body)) {
     return { text: body.toString("utf8"), encode: (text) => Buffer.concat([bom, Buffer.from(text)]) };
   }
+  const text = body
+    .toString("latin1")
+    .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+  // Western text has no such runs. In another script's encoding, or in damaged UTF-8, only ASCII is safe to add.
+  const isWestern = !/[\x80-\xff]{3}|([\x80-\xff].){4}|[\xc2-\xdf][\x80-\xbf]/.test(body.toString("latin1"));
+  const known = new Set(text.split(/[\r\n]/));
+  const safe = (line: string): string =>
+    isWestern || known.has(line) ? line : line.replace(/\P{ASCII}/gu, (char) => `&#${char.codePointAt(0)};`);
   return {
-    text: body
-      .toString("latin1")
-      .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80)),
-    encode: (text) => Buffer.concat([bom, encodeWindows1252(text)]),
+    text,
+    encode: (changed) => Buffer.concat([bom, encodeWindows1252(changed.replace(/[^\r\n]+/g, safe))]),
   };
 }
 

@@ -1,12 +1,12 @@
-import { applyPatch, structuredPatch } from "diff";
 import type { Repository } from "../workspace/repository.js";
 import { readState, stagingPath } from "./carry-out.js";
-import { removedText } from "./change.js";
 import { decode, withLf, withLineEndsOf } from "./encoding.js";
-import { hasImport, withoutImport } from "./entry-files.js";
+import { ownText } from "./entry-files.js";
+import { holdsReworded, patched, standingIn } from "./hunks.js";
+import { countImports, withoutImports } from "./import-lines.js";
 import { readIndex, withIndex, withoutIndex } from "./index-block.js";
 import { isLineOf, pageOfLine, withLine } from "./index-lines.js";
-import { isEntryFile } from "./paths.js";
+import { holdsLessons } from "./pages.js";
 import type { FileChange, Plan } from "./plan.js";
 
 interface Spared {
@@ -68,11 +68,12 @@ function undo(now: string | null, change: FileChange): Undone {
   const [before, after] = [textOf(change.before), textOf(change.after)];
   // git may have converted the line ends, which is no change of the user's.
   if (withLf(text) === after) return { base64: change.before, spared: null };
-  const addedImport = hasImport(after) && !hasImport(before);
+  const addedImports = countImports(after) - countImports(before);
   const changedIndex = readIndex(before).join("\n") !== readIndex(after).join("\n");
-  if (!isEntryFile(change.path) && !addedImport && !changedIndex) return { base64: now, spared: EDITED };
+  if (!holdsLessons({}, change.path) && addedImports <= 0 && !changedIndex)
+    return { base64: now, spared: EDITED };
 
-  const strip = (entry: string): string => (addedImport ? withoutImport(entry) : entry);
+  const strip = (entry: string): string => withoutImports(entry, addedImports);
   const own = undoOwnText(strip(text), withoutIndex(before), withoutIndex(strip(after)));
   const index = undoIndex(readIndex(text), readIndex(before), readIndex(after));
   const rest = own ?? strip(text);
@@ -89,14 +90,12 @@ function textOf(base64: string | null): string {
 
 /** Takes an edit of an entry file's own text out of `text`. Null if the user has changed those very lines. */
 function undoOwnText(text: string, before: string, after: string): string | null {
-  if (before === after) return text;
+  if (ownText(before, true) === ownText(after, true)) return text;
   const own = withoutIndex(text);
-  const patched = (from: string, to: string): string | false =>
-    applyPatch(withLf(own), structuredPatch("", "", from, to, undefined, undefined, { context: 1 }));
-  // Lines that the edit took out are back already, and must not come back twice.
-  if (removedText({ before, content: after }).trim() !== "" && patched(before, after) !== false) return text;
-  const result = patched(after, before);
-  return result === false ? null : withLineEndsOf(own, result);
+  const undoing = { before: after, content: before };
+  if (standingIn(own, undoing) === "taken" && !holdsReworded(own, { before, content: after })) return text;
+  const result = patched(own, undoing);
+  return result === null ? null : withLineEndsOf(own, result);
 }
 
 function undoIndex(

@@ -1,4 +1,5 @@
 import { lineEndOf, splitLines } from "./encoding.js";
+import { frontMatterOf } from "./front-matter.js";
 import { INTRO, pageOfLine } from "./index-lines.js";
 import { fencedLines } from "./markdown.js";
 import { foldName } from "./paths.js";
@@ -9,7 +10,6 @@ export const CUT_OFF_BYTES = 32_768;
 const BEGIN = "<!-- nightschool:begin -->";
 const END = "<!-- nightschool:end -->";
 const MARKER = /^ {0,3}<!--\s*nightschool:\s*(begin|end)\s*-->\s*$/i;
-const FRONT_MATTER = /^---\r?\n(?:[\w-]+:.*\r?\n)(?:.*\r?\n)*?---\r?\n/;
 
 /** Lines `from` to `to`, both included. */
 interface Span {
@@ -47,7 +47,7 @@ export function withIndex(text: string, index: readonly string[], sizeOf: (text:
   // A fence that was never closed would swallow a block below it.
   const quoted = fencedLines(before + BEGIN).has(splitLines(before).length);
   if (!quoted && sizeOf(before + block) <= CUT_OFF_BYTES) return before + block + after;
-  const head = FRONT_MATTER.exec(own)?.[0] ?? "";
+  const head = frontMatterOf(own);
   return head + block + eol + (own === head ? "" : eol) + own.slice(head.length);
 }
 

@@ -8,7 +8,8 @@ export const INTRO = "Before you start a task, read each of these pages that fit
 const MAX_SUMMARY_CHARS = 300;
 const PAGE_LINE = /^[-*+] +\[(?:\\.|[^\]\\])*\]\(<?([^\s)>]+)>?\)/;
 
-export function indexLine(path: string, summary: string): string {
+/** With `fromRoot` the link starts with a slash, and so works from a file that is read in two places. */
+export function indexLine(path: string, summary: string, fromRoot = false): string {
   const label = oneLine(path, 1000)
     .replace(/[\\[\]`<*]/g, "\\$&")
     .replace(/(?<![a-z\d/])@/gi, "`@`");
@@ -16,7 +17,7 @@ export function indexLine(path: string, summary: string): string {
     [...Buffer.from(char)].map((byte) => `%${byte.toString(16).padStart(2, "0")}`).join(""),
   );
   const when = inert(oneLine(summary, MAX_SUMMARY_CHARS));
-  return `- [${label}](${href})${when === "" ? "" : `: ${when}`}`;
+  return `- [${label}](${fromRoot ? "/" : ""}${href})${when === "" ? "" : `: ${when}`}`;
 }
 
 /** A summary is text: it opens no comment or tag, and neither links nor imports another file. */
@@ -31,7 +32,7 @@ function inert(summary: string): string {
 /** The page that a line of the index stands for, or null for any other line. */
 export function pageOfLine(line: string): string | null {
   const target = localTarget(PAGE_LINE.exec(line)?.[1] ?? "");
-  return target === null ? null : posix.normalize(target);
+  return target === null ? null : posix.normalize(target).replace(/^\//, "");
 }
 
 export function isLineOf(line: string, path: string): boolean {

@@ -5,13 +5,23 @@ const parser = new MarkdownIt({ html: true });
 const fenceParser = new MarkdownIt({ html: false });
 
 const IMPORT = /(?:^|\s)@((?:\\ |\S)+)/g;
+/** Scripts without spaces run on into a path, so each is also tried without them. */
+const BARE_PATHS = [String.raw`\p{L}\p{M}\p{N}_./\\-`, String.raw`\w./\\-`].map(
+  (chars) =>
+    new RegExp(
+      String.raw`(?<![@${chars}]|\]\()[${chars}]{1,300}\.(?:mdx?|mdc|markdown|rst|adoc)(?!\w)`,
+      "giu",
+    ),
+);
 
 /** Where a page leads. */
-interface Outline {
+export interface Outline {
   /** Targets of inline and reference-style links, decoded, without anchors and web addresses. */
   readonly links: string[];
   /** Targets of `@path` imports. Agents ignore those inside code. */
   readonly imports: string[];
+  /** Pages that are named by a bare path, in prose or in backticks. */
+  readonly paths: string[];
 }
 
 export function outline(text: string): Outline {
@@ -22,8 +32,24 @@ export function outline(text: string): Outline {
   const imports = tokens
     .filter((token) => token.type === "text")
     .flatMap((token) => [...token.content.matchAll(IMPORT)])
-    .map(([, path = ""]) => path.replaceAll("\\ ", " ").replace(/#.*|[.,;:!?)]{1,3}$/, ""));
-  return { links, imports };
+    .map(([, path = ""]) =>
+      path.replaceAll("\\ ", " ").replace(/#.*|[.,;:!?)]{1,3}$|(?<=\.md)\P{ASCII}.*/u, ""),
+    );
+  const paths = tokens.flatMap(({ type, content }, at) => {
+    if ((type !== "text" && type !== "code_inline") || tokens[at - 1]?.type === "link_open") return [];
+    const whole = type === "code_inline" && /^[^@].*\.md$/.test(content) ? [content] : [];
+    const local = content.replace(/:\/\/\S+/g, " ");
+    return [...whole, ...BARE_PATHS.flatMap((pattern) => local.match(pattern) ?? [])];
+  });
+  return { links, imports, paths: [...new Set(paths.map((path) => path.replaceAll("\\", "/")))] };
+}
+
+/** The imports that every agent loads: a relative path with space on both sides. One with a comma after it is not found. */
+export function sureImports(text: string): string[] {
+  const written = new Set([...text.matchAll(IMPORT)].map(([, path = ""]) => path.replaceAll("\\ ", " ")));
+  return written.size === 0
+    ? []
+    : outline(text).imports.filter((path) => written.has(path) && !/^[/~]/.test(path));
 }
 
 /** The path that a link leads to, or null for a web address or an anchor. */

@@ -1,17 +1,31 @@
+import { posix } from "node:path";
 import type { DocFile, DocSet } from "../workspace/doc-set.js";
+import { kindOfDoc } from "./doc-kinds.js";
 import type { Edit } from "./edit.js";
 import { decode, withLineEndsOf } from "./encoding.js";
-import { type EntryOptions, filesNeedingImport, withImport } from "./entry-files.js";
+import { type EntryOptions, IMPORTERS, missingImport, ownText } from "./entry-files.js";
+import { patched } from "./hunks.js";
+import { withImport } from "./import-lines.js";
 import { readIndex, withIndex, withoutIndex } from "./index-block.js";
-import { indexLine, withLine } from "./index-lines.js";
-import { docFile, pageBytes, pageText, realPath, servesAsEntry, spelledIn } from "./pages.js";
+import { indexLine, isLineOf, withLine } from "./index-lines.js";
+import { loadsByItself } from "./loaded.js";
+import {
+  docFile,
+  holdsLessons,
+  namesOf,
+  pageBytes,
+  pageText,
+  realPath,
+  servesAsEntry,
+  spelledIn,
+} from "./pages.js";
 import { ENTRY_FILES } from "./paths.js";
 
 export { kindOfChange } from "./change.js";
 export type { EntryOptions } from "./entry-files.js";
 
 type Draft = Record<string, DocFile>;
-type PageEdit = Pick<Edit, "path" | "summary" | "content">;
+type PageEdit = Pick<Edit, "path" | "summary" | "content" | "before">;
 
 /** The docs with the edits made in order, the index up to date, and every entry file leading to it. */
 export function withEdits(
@@ -26,27 +40,48 @@ export function withEdits(
   for (const edit of edits) {
     const path = spelledIn(draft, edit.path);
     const real = realPath(draft, path);
+    const content = holdsLessons(draft, path) ? sharedText(pageText(draft, path), edit) : edit.content;
     if (servesAsEntry(draft, path)) {
-      const content = edit.content ?? "";
-      writePage(draft, real, real === holder ? content : withoutIndex(content));
+      writePage(draft, real, real === holder ? (content ?? "") : withoutIndex(content ?? ""));
       continue;
     }
-    if (edit.content === null) draft[path] = { kind: "absent" };
-    else writePage(draft, real, edit.content);
-    index = withLine(index, path, edit.content === null ? null : indexLine(path, edit.summary));
+    if (content === null) draft[draft[path]?.kind === "link" ? path : real] = { kind: "absent" };
+    else writePage(draft, real, content);
+    const isListed =
+      content !== null && (index.some((line) => isLineOf(line, path)) || needsLine(draft, edit, options));
+    const summary =
+      kindOfDoc(path) === "nested" ? `Before you change files in ${posix.dirname(path)}/` : edit.summary;
+    index = withLine(index, path, isListed ? indexLine(path, summary, holder.includes("/")) : null);
   }
   changeText(draft, holder, (text, sizeOf) => withIndex(text, index, sizeOf));
   const hasNews = index.length > 0 || edits.some(({ path }) => realPath(draft, path) === holder);
   return hasNews ? withImports(draft, options) : draft;
 }
 
+/** Whether the coding agent has to be told of the edit's page, which `docs` must hold. */
+export function needsLine(docs: DocSet, { path, before }: PageEdit, { reader }: EntryOptions): boolean {
+  if (servesAsEntry(docs, path)) return false;
+  const kinds = namesOf(docs, path).flatMap((name) => kindOfDoc(name) ?? []);
+  if (kinds.length === 0) return true;
+  // Of an unknown agent it is assumed that it reads what the repository already had.
+  if (reader === undefined || kinds.includes("skill-part")) return before === null;
+  return !loadsByItself(reader, docs, path);
+}
+
+/** An entry file after an edit, with what other edits or the user have put there since. */
+function sharedText(text: string | null, edit: PageEdit): string | null {
+  if (ownText(text, true) === ownText(edit.before, true)) return edit.content;
+  const merged = patched(text, edit) ?? text;
+  return edit.content === null && merged?.trim() === "" ? null : merged;
+}
+
 /** The docs with every entry file leading to AGENTS.md, if there is one. */
 export function withImports(docs: DocSet, options: EntryOptions): DocSet {
   if (pageBytes(docs, "AGENTS.md") === null) return docs;
   const draft: Draft = { ...docs };
-  const target = spelledIn(draft, "AGENTS.md");
-  for (const path of new Set(filesNeedingImport(draft, options))) {
-    changeText(draft, path, (text) => withImport(text, target));
+  for (const importer of IMPORTERS) {
+    const missing = missingImport(draft, importer, options);
+    if (missing !== null) changeText(draft, missing.path, (text) => withImport(text, missing.target));
   }
   return draft;
 }

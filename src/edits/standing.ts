@@ -1,31 +1,67 @@
 import type { DocSet } from "../workspace/doc-set.js";
 import type { Edit } from "./edit.js";
 import { ownText } from "./entry-files.js";
-import { pageText, realPath, servesAsEntry } from "./pages.js";
-import { foldName } from "./paths.js";
+import { changesLinesOf, holdsReworded, patched, reversed, type Standing, standingIn } from "./hunks.js";
+import { holdsLessons, pageText, realPath } from "./pages.js";
+import { foldName, sameName } from "./paths.js";
 
-/** Whether the user's page is as the edit found it, as the edit leaves it, or something else. */
-export type Standing = "pending" | "taken" | "changed";
-
-/** By edit id. `edits` are in the order in which they were kept, since a later one may build on an earlier. */
-export function standings(edits: readonly Edit[], userDocs: DocSet): Map<number, Standing> {
-  return new Map(chainsOf(edits, userDocs).flatMap((chain) => standingsOfChain(chain, userDocs)));
+/**
+ * By edit id. `edits` are in the order in which they were kept, since a later one may build on an earlier.
+ * Those in `wereTaken` may have been reworded by the user since.
+ */
+export function standings(
+  edits: readonly Edit[],
+  userDocs: DocSet,
+  wereTaken: ReadonlySet<number> = new Set(),
+): Map<number, Standing> {
+  return new Map(
+    chainsOf(edits, userDocs).flatMap((chain) => {
+      const path = chain[0]?.path ?? "";
+      const [text, isShared] = [pageText(userDocs, path), holdsLessons(userDocs, path)];
+      const whole = standingsByText(chain, text, isShared);
+      const isClear = !isShared || whole.every(([, standing]) => standing !== "changed");
+      return isClear ? whole : standingsByLines(chain, text, wereTaken);
+    }),
+  );
 }
 
-/** The edits of each page, in order. */
+/** The edits that stand or fall together, in order: all of a page's, or those of the same lines of an entry file. */
 export function chainsOf(edits: readonly Edit[], docs: DocSet): Edit[][] {
-  const chains = new Map<string, Edit[]>();
+  let chains: Edit[][] = [];
+  const pageOf = new Map(edits.map((edit) => [edit, foldName(realPath(docs, edit.path))]));
   for (const edit of edits) {
-    const page = foldName(realPath(docs, edit.path));
-    chains.set(page, [...(chains.get(page) ?? []), edit]);
+    const isShared = holdsLessons(docs, edit.path);
+    const joined = chains.filter((chain) =>
+      chain.some(
+        (earlier) => pageOf.get(earlier) === pageOf.get(edit) && (!isShared || changesLinesOf(edit, earlier)),
+      ),
+    );
+    const members = new Set([...joined.flat(), edit]);
+    const at = joined[0] === undefined ? chains.length : chains.indexOf(joined[0]);
+    chains = chains
+      .filter((chain) => !joined.includes(chain))
+      .toSpliced(
+        at,
+        0,
+        edits.filter((one) => members.has(one)),
+      );
   }
-  return [...chains.values()];
+  return chains;
 }
 
-function standingsOfChain(chain: readonly Edit[], docs: DocSet): [number, Standing][] {
-  const path = chain[0]?.path ?? "";
-  const own = (text: string | null): string | null => ownText(text, servesAsEntry(docs, path));
-  let text = own(pageText(docs, path));
+/** Whether `later` would lose its ground if `earlier` were withheld or taken back. */
+export function dependsOn(later: Edit, earlier: Edit): boolean {
+  if (later.id === earlier.id || !sameName(later.path, earlier.path)) return false;
+  return holdsLessons({}, later.path) ? changesLinesOf(later, earlier) : later.id > earlier.id;
+}
+
+function standingsByText(
+  chain: readonly Edit[],
+  page: string | null,
+  isEntry: boolean,
+): [number, Standing][] {
+  const own = (text: string | null): string | null => ownText(text, isEntry);
+  let text = own(page);
   const lastTaken = chain.findLastIndex((edit) => own(edit.content) === text);
 
   // An earlier edit was taken too if the one that the user has was built on it.
@@ -44,4 +80,23 @@ function standingsOfChain(chain: readonly Edit[], docs: DocSet): [number, Standi
     return [edit.id, "pending"];
   });
   return [...earlier.toReversed(), ...later];
+}
+
+/** The text holds the chain up to some edit: from there, the earlier ones can be undone and the later ones made. */
+function standingsByLines(
+  chain: readonly Edit[],
+  page: string | null,
+  wereTaken: ReadonlySet<number>,
+): [number, Standing][] {
+  const allFit = (edits: readonly Edit[]): boolean =>
+    edits.reduce<string | null>((text, edit) => (text === null ? null : patched(text, edit)), page ?? "") !==
+    null;
+  const isReworded = (edit: Edit): boolean =>
+    wereTaken.has(edit.id) && standingIn(page, edit) === "pending" && holdsReworded(page, edit);
+  for (let taken = chain.length; taken >= 0; taken--) {
+    const [done, ahead] = [chain.slice(0, taken), chain.slice(taken)];
+    if (allFit(done.toReversed().map(reversed)) && allFit(ahead) && !ahead.some(isReworded))
+      return chain.map(({ id }, at) => [id, at < taken ? "taken" : "pending"]);
+  }
+  return chain.map(({ id }) => [id, "changed"]);
 }

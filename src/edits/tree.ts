@@ -1,8 +1,8 @@
-import { readdir, readFile, readlink } from "node:fs/promises";
+import { lstat, readdir, readFile, readlink } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { codeOf } from "../support/errors.js";
 import { git, gitBytes } from "../workspace/git.js";
-import type { Repository } from "../workspace/repository.js";
+import { listFilesAt, type Repository, readFileAt } from "../workspace/repository.js";
 import { sameName } from "./paths.js";
 
 /** `foreign` is a submodule, another repository or a special file. */
@@ -16,6 +16,17 @@ export interface Tree {
   list(folder: string): Promise<Listing>;
   read(path: string): Promise<Buffer>;
   readLink(path: string): Promise<string>;
+  /** Where git cannot make symlinks, it writes a file that holds the target. That target, or null for a true file. */
+  standInFor(path: string): Promise<string | null>;
+  /** The paths of all files and symlinks, but for those in ignored folders. */
+  files(): Promise<string[]>;
+  /** Whether the file is in git as it is here. */
+  isCommitted(path: string): Promise<boolean>;
+}
+
+interface Link {
+  readonly path: string;
+  readonly target: string;
 }
 
 export interface Located {
@@ -23,11 +34,13 @@ export interface Located {
   readonly path: string;
   readonly kind: "file" | "folder" | "missing";
   /** The symlinks that stand for the file itself, in the order followed. */
-  readonly links: readonly { readonly path: string; readonly target: string }[];
-  readonly throughLinkedFolder: boolean;
+  readonly links: readonly Link[];
+  /** Those that stand for a folder on the way. */
+  readonly folderLinks: readonly Link[];
 }
 
 const MAX_LINKS = 16;
+const MAX_TARGET_BYTES = 1024;
 
 export function workTree(repo: Repository): Tree {
   return {
@@ -35,7 +48,30 @@ export function workTree(repo: Repository): Tree {
     list: remembered((folder) => listFolder(join(repo.root, folder))),
     read: (path) => readFile(join(repo.root, path)),
     readLink: (path) => readlink(join(repo.root, path)),
+    standInFor: (path) => standInTarget(repo.root, path),
+    async files() {
+      // The second listing adds the ignored files, and names an ignored folder without going into it.
+      const listings = await Promise.all(
+        [
+          ["--cached", "--others", "--exclude-standard"],
+          ["--others", "--directory"],
+        ].map((flags) => git(repo.root, ["ls-files", "-z", ...flags])),
+      );
+      return [...new Set(listings.join("").split("\0"))].filter((path) => /[^/]$/.test(path));
+    },
+    async isCommitted(path) {
+      const committed = await readFileAt(repo.root, repo.head, path);
+      return committed?.equals(await readFile(join(repo.root, path))) === true;
+    },
   };
+}
+
+async function standInTarget(root: string, path: string): Promise<string | null> {
+  if ((await lstat(join(root, path))).size > MAX_TARGET_BYTES) return null;
+  const text = await readFile(join(root, path), "utf8");
+  if (!/^[^\n\0]+$/.test(text)) return null;
+  const [mode, blob = ""] = (await git(root, ["ls-files", "--stage", "--", path])).split(" ");
+  return mode === "120000" && (await git(root, ["cat-file", "blob", blob])) === text ? text : null;
 }
 
 async function listFolder(folder: string): Promise<Listing> {
@@ -72,7 +108,19 @@ export function commitTree(repo: Repository, commit: string): Tree {
     list: remembered(list),
     read,
     readLink: async (path) => String(await read(path)),
+    standInFor: async () => null,
+    files: () => listFilesAt(repo.root, commit),
+    isCommitted: async () => true,
   };
+}
+
+/** A commit with its files as a checkout would have them, so decrypted if a filter of the repository does that. */
+export function checkedOutTree(repo: Repository, commit: string): Tree {
+  const tree = commitTree(repo, commit);
+  // An old commit's file may be from before the filter.
+  const read = (path: string): Promise<Buffer> =>
+    gitBytes(repo.root, ["cat-file", "--filters", `${commit}:${path}`]).catch(() => tree.read(path));
+  return { ...tree, read };
 }
 
 function remembered(list: Tree["list"]): Tree["list"] {
@@ -88,10 +136,10 @@ function remembered(list: Tree["list"]): Tree["list"] {
 export async function locate(tree: Tree, path: string): Promise<Located | null> {
   if (path.startsWith("/") || path.includes("\0")) return null;
   const ahead = path.split("/");
-  const links: { path: string; target: string }[] = [];
+  const links: Link[] = [];
+  const folderLinks: Link[] = [];
   let walked: string[] = [];
   let kind: Located["kind"] = "folder";
-  let followed = 0;
   for (let part = ahead.shift(); part !== undefined; part = ahead.shift()) {
     if (part === "" || part === ".") continue;
     if (kind === "file" || sameName(part, ".git")) return null;
@@ -103,19 +151,20 @@ export async function locate(tree: Tree, path: string): Promise<Located | null> 
     const name = nameIn(listing, part) ?? part;
     const found = listing.get(name);
     if (found === "foreign" || (walked.length > 0 && listing.has(".git"))) return null;
-    if (found !== "link") {
-      kind = found ?? "missing";
+    const link = [...walked, name].join("/");
+    const target =
+      found === "link" ? await tree.readLink(link) : found === "file" ? await tree.standInFor(link) : null;
+    if (target === null) {
+      kind = found === "file" || found === "folder" ? found : "missing";
       walked.push(name);
       continue;
     }
-    if (++followed > MAX_LINKS) return null;
-    const link = [...walked, name].join("/");
-    const target = await tree.readLink(link);
-    if (ahead.length === 0) links.push({ path: link, target });
+    if (links.length + folderLinks.length >= MAX_LINKS) return null;
+    (ahead.length === 0 ? links : folderLinks).push({ path: link, target });
     if (target.startsWith("/")) walked = [];
     ahead.unshift(...(target.startsWith("/") ? posix.relative(tree.root, target) : target).split("/"));
   }
-  return { path: walked.join("/"), kind, links, throughLinkedFolder: followed > links.length };
+  return { path: walked.join("/"), kind, links, folderLinks };
 }
 
 function nameIn(listing: Listing, name: string): string | undefined {

@@ -5,7 +5,9 @@ import { renderPrompt } from "../support/prompts.js";
 import { clip, count, oneLine } from "../support/text.js";
 import type { Edit, EditCause } from "./edit.js";
 import type { Page } from "./pages.js";
+import { describePlaces, type Places } from "./places.js";
 
+const USUAL_PLACES: Places = { pagesFolder: "docs", sites: [], reader: undefined };
 const DIFF_CHARS = 16_000;
 const REVIEWS_CHARS = 6000;
 const TRACE_CHARS = 24_000;
@@ -19,6 +21,7 @@ export const writeReplySchema = z.object({
       path: z.string().min(1).max(1000),
       summary: z.string().default(""),
       content: z.string().nullable(),
+      append: z.boolean().optional(),
       appliesTo: z.array(z.string().max(1000)).default([]),
       reasoning: z.string().default(""),
     }),
@@ -43,6 +46,7 @@ export interface WriterBrief {
   readonly pages: readonly Page[];
   readonly onTrial: readonly Edit[];
   readonly turnedDown: readonly Edit[];
+  readonly places?: Places;
   readonly scope: readonly string[];
   readonly locked: readonly string[];
   readonly policy: string;
@@ -75,7 +79,7 @@ export function renderWritePrompt(brief: WriterBrief, room: number): string {
     DOCS_CHARS * room,
   );
   return renderPrompt("write", {
-    scope: brief.scope.join(", "),
+    places: describePlaces(brief.places ?? USUAL_PLACES, brief.pages, brief.scope),
     locked: brief.locked.join(", "),
     policy: brief.policy,
     task: brief.task,

@@ -14,7 +14,10 @@ export async function applyAfterRun(
   const store = openStore(home);
   try {
     const outcome = await applyEdits(repo, store, { ids: [], dryRun: false }).then(
-      ({ applied }) => ({ applied, refused: null }),
+      ({ applied, warnings }) => {
+        for (const text of warnings) onEvent({ type: "warning", text });
+        return { applied, refused: null };
+      },
       (error: unknown) => ({ applied: [], refused: store.redact(messageOf(error)) }),
     );
     const event: NightEvent =

@@ -3,7 +3,7 @@ import { carryOut, planApply, planDiff } from "../edits/apply.js";
 import { chainsOf, standings } from "../edits/standing.js";
 import { workTree } from "../edits/tree.js";
 import { wasCommittedOnce } from "../night/committed.js";
-import { keptEdits } from "../night/docs.js";
+import { keptEdits, readerOf } from "../night/docs.js";
 import { takenEdits } from "../report/read/edits.js";
 import type { EditRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
@@ -21,6 +21,7 @@ export interface Applied {
   readonly changedSince: { edit: number; path: string }[];
   readonly files: FileChanges;
   readonly diff: string;
+  readonly warnings: string[];
 }
 
 interface Choice {
@@ -44,8 +45,8 @@ export async function applyEdits(
     workTree(repo),
     chosen.map(({ path }) => path),
   );
-  const standing = standings(chosen, docs);
   const taken = takenEdits(store);
+  const standing = standings(chosen, docs, taken);
   for (const edit of chosen)
     if (standing.get(edit.id) === "changed" && (await wasCommittedOnce(repo, store, edit)))
       taken.add(edit.id);
@@ -54,7 +55,8 @@ export async function applyEdits(
     .filter((chain) => chain.slice(-1).some(({ id }) => standing.get(id) === "changed" && taken.has(id)))
     .flat();
   const edits = chosen.filter((edit) => !theirs.includes(edit));
-  const plan = await planApply(repo, edits, { entryFiles: entryFilesOf(store) });
+  const options = { entryFiles: entryFilesOf(store), reader: readerOf(store) };
+  const { warnings, ...plan } = await planApply(repo, edits, options);
 
   const writes = plan.files.length > 0;
   const applied = edits.map(({ id }) => id).filter((id) => writes && standing.get(id) === "pending");
@@ -75,6 +77,7 @@ export async function applyEdits(
     changedSince: theirs.map(({ id, path }) => ({ edit: id, path })),
     files: changesOf(plan),
     diff: planDiff(plan),
+    warnings,
   };
 }
 

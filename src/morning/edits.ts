@@ -1,3 +1,5 @@
+import { holdsLessons } from "../edits/pages.js";
+import { dependsOn } from "../edits/standing.js";
 import { keptEdits, openEdits } from "../night/docs.js";
 import type { EditRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
@@ -20,7 +22,8 @@ export function findEdit(store: Store, typed: string): EditRow {
 }
 
 export function isBuiltOn(later: EditRow, earlier: EditRow): boolean {
-  return later.id > earlier.id && later.path === earlier.path && later.before === earlier.content;
+  const follows = holdsLessons({}, later.path) || later.before === earlier.content;
+  return later.id > earlier.id && follows && dependsOn(later, earlier);
 }
 
 /** The entry files that the latest night's agents read. */

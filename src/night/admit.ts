@@ -1,6 +1,6 @@
 import { pageText } from "../edits/agent-docs.js";
 import type { Proposal } from "../edits/edit.js";
-import { checkProposal, DEFAULT_SCOPE, findSameLesson, normalizeProposal } from "../edits/guards/guards.js";
+import { checkProposal, DEFAULT_SCOPE, findSameLesson, wholeProposal } from "../edits/guards/guards.js";
 import type { Lesson } from "../edits/lessons.js";
 import type { WriterBrief } from "../edits/writer.js";
 import type { AttemptRow, EditRow, RoundRow } from "../store/rows.js";

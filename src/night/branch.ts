@@ -1,12 +1,11 @@
-import { readAgentDocs } from "../edits/agent-docs.js";
-import { syncDocsBranch } from "../edits/branch.js";
-import { standings } from "../edits/standing.js";
+import { type Claim, syncDocsBranch } from "../edits/branch.js";
 import type { Estimate } from "../gate/gate.js";
+import { type BranchMemo, branchMemo } from "../report/read/branch.js";
 import type { EditRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
 import { count, oneLine, signed } from "../support/text.js";
 import type { Repository } from "../workspace/repository.js";
-import { keptEdits } from "./docs.js";
+import { keptEdits, readerOf } from "./docs.js";
 
 export function describeEvidence({ effect, tasks, attemptsWith, attemptsWithout }: Estimate): string {
   const range = `95% interval ${signed(effect.low)} to ${signed(effect.high)}`;
@@ -20,20 +19,38 @@ export async function updateBranch(
   store: Store,
   entryFiles: readonly string[],
 ): Promise<string | null> {
-  const kept = keptEdits(store);
-  const paths = kept.map(({ path }) => path);
-  const atHead = standings(kept, kept.length > 0 ? await readAgentDocs(repo, { ref: repo.head }, paths) : {});
-  const commits = kept
-    .filter(({ id }) => atHead.get(id) !== "taken")
-    .map((edit) => ({ edit, message: commitMessage(store, edit) }));
-  return (await syncDocsBranch(repo, commits, { entryFiles })).warning;
+  const commits = keptEdits(store).map((edit) => ({ edit, message: commitMessage(store, edit) }));
+  const options = { entryFiles, reader: readerOf(store) };
+  return (await syncDocsBranch(repo, commits, options, claimOf(store))).warning;
+}
+
+function claimOf(store: Store): Claim {
+  const { branch, tips } = branchMemo(store);
+  const isNew = store.edits.count("state IN ('kept', 'retired')") === 0;
+  const note = (facts: Partial<BranchMemo>): void =>
+    store.remember("branch", { ...branchMemo(store), ...facts });
+  return {
+    branch,
+    isOwn({ sha, edit: id, subject }) {
+      if (tips !== null) return tips.includes(sha);
+      // An earlier release noted no commits.
+      const edit = store.edits.first("id = ?", id);
+      return edit !== undefined && ["kept", "retired"].includes(edit.state) && subjectOf(edit) === subject;
+    },
+    take: (name, commits) => note({ branch: name, tips: commits }),
+    // A new store has kept nothing when it first gets here, and from then on owns only what it made.
+    settle: (isWhole) => note({ isWhole, ...(tips === null && isNew && { tips: [] }) }),
+  };
+}
+
+function subjectOf({ content, before, path }: EditRow): string {
+  return oneLine(`${content === null ? "Remove" : before === null ? "Add" : "Revise"} ${path}`, 1000);
 }
 
 function commitMessage(store: Store, edit: EditRow): string {
-  const verb = edit.content === null ? "Remove" : edit.before === null ? "Add" : "Revise";
   const source = store.sourceTaskOf(edit);
   const paragraphs = [
-    `${verb} ${edit.path}`,
+    subjectOf(edit),
     edit.summary,
     edit.reasoning,
     edit.reason ?? "",

@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { DOC_LOADING, type DocReader } from "../agents/doc-loading.js";
 import { installedPresets, parseSpec, splitSpecList } from "../agents/spec.js";
+import { IMPORTERS } from "../edits/entry-files.js";
 import { ENTRY_FILES } from "../edits/paths.js";
 import type { Settings } from "../settings/schema.js";
 import { CannotWorkError } from "../support/errors.js";
@@ -46,8 +47,8 @@ export function specsOf(cast: Cast): string[] {
 export function entryFilesFor(specs: readonly string[]): string[] {
   const read = specs
     .flatMap((spec) => knownProgram(spec) ?? [])
-    .flatMap((name) => DOC_LOADING[name].entryFiles.flat());
-  return ENTRY_FILES.filter((file) => file === "AGENTS.md" || read.includes(file));
+    .flatMap((name) => IMPORTERS.find(({ reader }) => reader === name)?.usual ?? []);
+  return ENTRY_FILES.filter((file) => file === "AGENTS.md" || read.some((name) => name === file));
 }
 
 /** The preset that a spec names, or whose program its command runs. */

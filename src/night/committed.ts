@@ -1,3 +1,7 @@
+import { removedText } from "../edits/change.js";
+import { decode, withLf } from "../edits/encoding.js";
+import { standingIn } from "../edits/hunks.js";
+import { holdsLessons } from "../edits/pages.js";
 import type { EditRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
 import { git } from "../workspace/git.js";
@@ -18,9 +22,11 @@ export async function wasCommittedOnce(repo: Repository, store: Store, edit: Edi
     "--",
     edit.path,
   ]);
+  const onlyAddsLines = holdsLessons({}, edit.path) && removedText(edit).trim() === "";
   for (const sha of log.split("\n").filter(Boolean)) {
     const page = await readFileAt(repo.root, sha, edit.path);
-    if (page?.toString().replaceAll("\r\n", "\n") === edit.content) return true;
+    const text = page === null ? null : withLf(decode(page).text);
+    if (text === edit.content || (onlyAddsLines && standingIn(text, edit) === "taken")) return true;
   }
   return false;
 }

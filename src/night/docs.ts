@@ -1,8 +1,13 @@
-import type { Edit } from "../edits/edit.js";
+import type { DocReader } from "../agents/doc-loading.js";
+import { withLessonsMarked } from "../edits/future.js";
+import { reversed } from "../edits/hunks.js";
+import type { Layout } from "../edits/layout.js";
 import { withEdits, withImports } from "../edits/overlay.js";
+import type { Places } from "../edits/places.js";
 import type { EditRow } from "../store/rows.js";
 import type { Store } from "../store/store.js";
 import type { DocSet } from "../workspace/doc-set.js";
+import { knownProgram } from "./cast.js";
 
 /** In the order in which they were kept, since a later one may build on an earlier. */
 export function keptEdits(store: Store): EditRow[] {
@@ -13,15 +18,32 @@ export function openEdits(store: Store): EditRow[] {
   return store.edits.where("state = 'open' ORDER BY id");
 }
 
+/** The latest night's coding agent, if it is known what that loads. */
+export function readerOf(store: Store): DocReader | undefined {
+  const agent = store.runs.first("command = 'run' ORDER BY id DESC")?.setup.agent;
+  try {
+    return agent === undefined ? undefined : knownProgram(agent);
+  } catch {
+    // The store blanks out secrets, which can leave a command that no longer parses.
+    return undefined;
+  }
+}
+
 /** The user's agent docs as the run found them, and every set that is built on those. */
 export class Docs {
+  /** For telling the writer where a lesson goes. */
+  readonly places: Places;
+
   constructor(
     readonly own: DocSet,
     /** The edits that `own` already holds, because the user applied or merged them. */
     readonly taken: ReadonlySet<number>,
     private readonly store: Store,
     private readonly entryFiles: readonly string[],
-  ) {}
+    layout: Layout,
+  ) {
+    this.places = { ...layout, reader: readerOf(store) };
+  }
 
   /** With the `kept` edits, but of the `varied` ones only those in `arm`. */
   with(kept: readonly number[], varied: readonly number[] = [], arm: readonly number[] = []): DocSet {
@@ -29,12 +51,15 @@ export class Docs {
     const added = present.filter((id) => !this.taken.has(id)).map((id) => this.store.edits.get(id));
     const withheld = varied
       .filter((id) => this.taken.has(id) && !arm.includes(id))
-      .map((id): Edit => this.store.edits.get(id))
-      .map((edit) => ({ ...edit, content: edit.before }));
-    const options = { entryFiles: this.entryFiles };
+      .map((id) => reversed(this.store.edits.get(id)));
+    const options = { entryFiles: this.entryFiles, reader: this.places.reader };
     const docs = withEdits(this.own, [...withheld, ...added], options);
     // An edit brings the rest of AGENTS.md to agents that could not see it. Controls get that too, or any edit would take the credit.
-    return varied.length > 0 ? withImports(docs, options) : docs;
+    if (varied.length === 0) return docs;
+    return withLessonsMarked(
+      withImports(docs, options),
+      arm.map((id) => this.store.edits.get(id)),
+    );
   }
 
   today(): DocSet {

@@ -15,6 +15,7 @@ import { runJobInEmptyPlace } from "./local-executor.js";
 import type { Night, Task } from "./night.js";
 import { OptionalRole } from "./optional-role.js";
 import { probeAgents } from "./probe.js";
+import { withTaskDocs } from "./task-docs.js";
 
 const WRITER_FAULTS_TO_FAIL = 3;
 
@@ -99,7 +100,7 @@ export class Preparer {
         files,
         checks,
         upstream,
-        stage: censored(stage, draft),
+        stage: withTaskDocs(stage, draft),
       }
     );
   }
@@ -176,17 +177,6 @@ export class Preparer {
       runId: run.id,
     });
   }
-}
-
-function censored(stage: Stage, { censorDocs }: Draft): Stage {
-  if (!censorDocs) return stage;
-  return {
-    notes: stage.notes,
-    attempt: (job, control) => stage.attempt({ ...job, docs: censorDocs(job.docs) }, control),
-    review: (job, control) => stage.review(job, control),
-    check: (job, signal) => stage.check(job, signal),
-    dispose: () => stage.dispose(),
-  };
 }
 
 function fault(what: string, error: unknown): Skip {

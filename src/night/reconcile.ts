@@ -1,7 +1,8 @@
 import { readAgentDocs } from "../edits/agent-docs.js";
 import { addedText } from "../edits/change.js";
 import { missingReferences } from "../edits/guards/guards.js";
-import { standings } from "../edits/standing.js";
+import { readLayout } from "../edits/layout.js";
+import { dependsOn, standings } from "../edits/standing.js";
 import { takenEdits } from "../report/read/edits.js";
 import type { EditRow } from "../store/rows.js";
 import type { Repository } from "../workspace/repository.js";
@@ -21,9 +22,9 @@ export async function reconcile(
   const own = await readAgentDocs(repo, "work-tree", paths);
 
   const edits = liveEdits();
-  const before = standings(edits, own);
+  const before = standings(edits, own, takenEdits(store));
   for (const edit of edits) {
-    const isNewest = edits.findLast(({ path }) => path === edit.path) === edit;
+    const isNewest = !edits.some((later) => dependsOn(later, edit));
     const standing = before.get(edit.id);
     if (standing === "pending" && (await wasCommittedOnce(repo, store, edit))) {
       dropEdit(decider, edit, "user", "You took this edit, and later removed it.");
@@ -39,7 +40,7 @@ export async function reconcile(
   }
 
   const taken = new Set<number>();
-  for (const [id, standing] of standings(liveEdits(), own)) {
+  for (const [id, standing] of standings(liveEdits(), own, takenEdits(store))) {
     if (standing === "taken") taken.add(id);
     if (standing !== "changed") continue;
     const edit = store.edits.get(id);
@@ -50,5 +51,5 @@ export async function reconcile(
     dropEdit(decider, edit, "superseded", reason);
   }
   store.remember("taken", [...taken]);
-  return new Docs(own, taken, store, entryFiles);
+  return new Docs(own, taken, store, entryFiles, await readLayout(repo, own));
 }

@@ -1,5 +1,11 @@
 export type DocFile =
-  | { readonly kind: "file"; readonly base64: string; readonly isExecutable?: boolean }
+  | {
+      readonly kind: "file";
+      readonly base64: string;
+      readonly isExecutable?: boolean;
+      /** The lines of edits on trial, which are not cut for telling of the task. */
+      readonly lessonLines?: readonly string[];
+    }
   | { readonly kind: "link"; readonly target: string }
   /** The path is an agent doc that must not exist, even if the checked-out commit has it. */
   | { readonly kind: "absent" };

@@ -1,9 +1,13 @@
 import { chmodSync, existsSync, readFileSync, symlinkSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { afterEach, describe, expect, test, vi } from "vitest";
 import { syncDocsBranch } from "../../src/edits/branch.js";
+import { updateBranch } from "../../src/night/branch.js";
+import { branchToMerge } from "../../src/report/read/branch.js";
 import { openRepository } from "../../src/workspace/repository.js";
 import { commit, git, makeRepo, tempDir, writeFiles } from "../helpers/repo.js";
+import { addEdit } from "../report/stores.js";
+import { morning } from "../upkeep/seeded.js";
 import { edit, NO_AGENTS, snapshot } from "./helpers.js";
 
 const BRANCH = "nightschool/docs";
@@ -143,8 +147,75 @@ test("warns of a name clash, of a page that differs at HEAD, and of a symlinked 
   symlinkSync(tempDir(), join(dir, "docs/b"));
   commit(dir, "Link", {});
   git(dir, "branch", "nightschool");
-  expect(await sync(dir, A)).toEqual({ tip: null, warning: expect.stringContaining("was not updated") });
+  const C = edit(3, "docs/c.md", "C\n");
+  expect(await sync(dir, C)).toEqual({ tip: null, warning: expect.stringContaining("was not updated") });
   git(dir, "branch", "-D", "nightschool");
-  expect((await sync(dir, A, B)).warning).toMatch(/not the text that edit 1.*Edit 2 is not on/);
-  expect(subjects(dir)).toEqual(["Keep 1"]);
+  expect((await sync(dir, A, B, C)).warning).toMatch(/Edit 1 is not on.*not the text.*Edit 2 is not on/);
+  expect(subjects(dir)).toEqual(["Keep 3"]);
+});
+
+describe("merging the branch loses no text of the user's", () => {
+  const MINE = "Leave the billing code alone.\n";
+  afterEach(() => vi.unstubAllEnvs());
+
+  test.each([
+    [
+      "an ignored entry file",
+      { ".gitignore": "AGENTS.md\n" },
+      { "AGENTS.md": MINE },
+      /git ignores AGENTS.md/,
+    ],
+    ["an untracked entry file", { "a.js": "" }, { "AGENTS.md": MINE }, /text of yours/],
+    ["an ignored folder", { ".gitignore": "docs/\n" }, {}, /git ignores docs/],
+    ["a filter", { ".gitattributes": "docs/** filter=seal\n" }, {}, /filter "seal"/],
+    ["a page that is not committed", { "a.js": "" }, { [B.path]: MINE }, /text of yours/],
+  ])("%s keeps the edit off it", async (_name, committed, loose, why) => {
+    const dir = makeRepo(committed);
+    writeFiles(dir, loose);
+    expect(await sync(dir, B)).toEqual({ tip: null, warning: expect.stringMatching(why) });
+  });
+
+  test("an entry file that the user's global config ignores goes without its import", async () => {
+    const [dir, home] = [makeRepo({ "AGENTS.md": "Own\n" }), tempDir()];
+    writeFiles(home, { "git/ignore": "CLAUDE.md\n" });
+    vi.stubEnv("XDG_CONFIG_HOME", home);
+    const kept = [{ edit: B, message: "Keep" }];
+    const { warning } = await syncDocsBranch(await openRepository(dir), kept, { entryFiles: ["CLAUDE.md"] });
+    expect(warning).toContain("git ignores CLAUDE.md");
+    expect(git(dir, "diff", "--name-only", "HEAD", BRANCH)).toBe(`AGENTS.md\n${B.path}`);
+  });
+
+  test("a lesson in the entry file brings its own lines and no uncommitted ones", async () => {
+    const dir = makeRepo({ "AGENTS.md": "Own\n" });
+    const before = `Own\n\n${MINE}`;
+    writeFiles(dir, { "AGENTS.md": before });
+    await sync(dir, edit(1, "AGENTS.md", `${before}\nRound once.\n`, { before }));
+    expect(git(dir, "show", `${BRANCH}:AGENTS.md`)).toBe("Own\n\nRound once.");
+  });
+});
+
+test("each store keeps a branch of its own, and knows one that an earlier release left", async () => {
+  const first = morning([{ path: "docs/a.md", content: "A\n" }]);
+  const update = async (dir, store) => updateBranch(await openRepository(dir), store, []);
+  await update(first.repo, first.store);
+  const tip = git(first.repo, "rev-parse", BRANCH);
+  const other = join(tempDir(), "other");
+  git(first.repo, "worktree", "add", "-q", "-b", "other", other);
+
+  const second = morning([]);
+  expect(await update(other, second.store)).toBeNull();
+  addEdit(second.store, second.run, second.round, { path: "docs/a.md", content: "Other\n" });
+  expect(await update(other, second.store)).toContain(`these are on ${BRANCH}-2`);
+  expect(git(other, "show", `${BRANCH}-2:docs/a.md`)).toBe("Other");
+  expect([branchToMerge(first.store), branchToMerge(second.store)]).toEqual([BRANCH, `${BRANCH}-2`]);
+  expect(git(first.repo, "rev-parse", BRANCH)).toBe(tip);
+
+  first.store.db.run("DELETE FROM memos");
+  addEdit(first.store, first.run, first.round, { path: "docs/b.md", content: "B\n" });
+  expect(await update(first.repo, first.store)).toBeNull();
+  expect(git(first.repo, "rev-parse", `${BRANCH}^`)).toBe(tip);
+
+  writeFiles(first.repo, { ".git/info/exclude": "docs/b.md\n" });
+  await update(first.repo, first.store);
+  expect(branchToMerge(first.store)).toBeNull();
 });

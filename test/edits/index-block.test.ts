@@ -79,7 +79,7 @@ test("whatever the path and summary, the index has one line, which links to that
       const text = pageText(withEdits({}, [edit(1, path, "A", { summary })]), "AGENTS.md") ?? "";
       expect(text.split(/[\n\r\u2028]/)).toHaveLength(6);
       expect(text.split("<!--")).toHaveLength(3);
-      expect(outline(text)).toEqual({ links: [path], imports: [] });
+      expect(outline(text)).toMatchObject({ links: [path], imports: [] });
       expect(readIndex(text).map(pageOfLine)).toEqual([path]);
     }),
     SEEDED,

@@ -59,7 +59,10 @@ test.each([
   ["CLAUDE.md", "AGENTS.md"],
   ["AGENTS.md", "CLAUDE.md"],
 ])("%s as a symlink to %s survives, with one index and no import", (link, file) => {
-  const docs = withEdits(docSet({ [file]: "Own\n", [link]: { link: file } }), [page, edit(2, link, "New\n")]);
+  const docs = withEdits(docSet({ [file]: "Own\n", [link]: { link: file } }), [
+    page,
+    edit(2, link, "New\n", { before: "Own\n" }),
+  ]);
   expect(docs).toEqual(
     docSet({ [file]: `New\n\n${block(LINE)}\n`, [link]: { link: file }, "docs/a.md": "A\n" }),
   );
@@ -69,8 +72,11 @@ test("other entry files are made only for agents that need them, and import once
   const entryFiles = ["AGENTS.md", "CLAUDE.md", "GEMINI.md"];
   expect(Object.keys(withEdits({}, [page])).sort()).toEqual(["AGENTS.md", "docs/a.md"]);
   const docs = withEdits({}, [page], { entryFiles });
-  expect([pageText(docs, "CLAUDE.md"), pageText(docs, "GEMINI.md")]).toEqual([null, "@AGENTS.md\n"]);
-  const reaching = docSet({ "CLAUDE.md": "See @./AGENTS.md.\n", "GEMINI.md": "@CLAUDE.md\n" });
+  expect([pageText(docs, "CLAUDE.md"), pageText(docs, "GEMINI.md")]).toEqual([
+    "@AGENTS.md\n",
+    "@AGENTS.md\n",
+  ]);
+  const reaching = docSet({ "CLAUDE.md": "See @./AGENTS.md first.\n", "GEMINI.md": "@CLAUDE.md\n" });
   expect(withEdits(reaching, [page], { entryFiles })).toMatchObject(reaching);
   const quoted = withEdits(docSet({ "CLAUDE.md": "```\n@AGENTS.md\n" }), [page]);
   expect(pageText(quoted, "CLAUDE.md")).toBe("@AGENTS.md\n\n```\n@AGENTS.md\n");
@@ -100,8 +106,8 @@ test.each([
 
 test("an edit of AGENTS.md neither drops nor changes the block", () => {
   const before = `Own\n\n${block(OLD)}\n`;
-  expect(entryAfter(before, [edit(1, "AGENTS.md", "New\n")])).toBe(`New\n\n${block(OLD)}\n`);
-  expect(entryAfter(before, [edit(1, "AGENTS.md", `${block(LINE)}\n\nNew\n`)])).toBe(
+  expect(entryAfter(before, [edit(1, "AGENTS.md", "New\n", { before })])).toBe(`New\n\n${block(OLD)}\n`);
+  expect(entryAfter(before, [edit(1, "AGENTS.md", `${block(LINE)}\n\nNew\n`, { before })])).toBe(
     `${block(OLD)}\n\nNew\n`,
   );
 });

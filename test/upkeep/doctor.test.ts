@@ -94,6 +94,9 @@ test.for([
   ["claude", { "CLAUDE.md": "@AGENTS.md" }, null],
   ["codex", { "AGENTS.override.md": "Own rules" }, /override.md hides/],
   ["codex", { "AGENTS.md": "x".repeat(32_769) }, /stops reading at 32768/],
+  ["claude", { ".claude/CLAUDE.md": "Own rules" }, /.claude\/CLAUDE.md hides AGENTS.md/],
+  ["claude", { "CLAUDE.md": "See @AGENTS.md, please" }, /CLAUDE.md hides AGENTS.md/],
+  ["gemini", { ".gemini/settings.json": '{"context":{"fileName":"AGENTS.md"}}' }, null],
   ["gemini", {}, /does not load AGENTS.md/],
 ])("whether %s loads the docs, case %$", async ([agent, files, warning]) => {
   const expected = warning ? [expect.stringMatching(warning)] : [];
@@ -104,5 +107,21 @@ test("a user-level file is named", async () => {
   writeFiles(process.env.HOME, { ".claude/CLAUDE.md": "Mine" });
   expect(await docWarnings("claude", { "AGENTS.md": "Rules" })).toEqual([
     expect.stringContaining(".claude/CLAUDE.md joins every attempt"),
+  ]);
+});
+
+test("lists what the agent loads and when, with sizes", async () => {
+  const repo = makeRepo({
+    "CLAUDE.md": "See docs/a.md",
+    "docs/a.md": "A",
+    "api/CLAUDE.md": "API",
+    "mkdocs.yml": "",
+  });
+  const cast = { agent: "claude", reviewers: [], writer: "claude", writerFallback: null };
+  expect((await checkDocs(await openRepository(repo), cast)).map(({ message }) => message)).toEqual([
+    "At the start, claude loads CLAUDE.md (13 bytes)",
+    "When it works on their files, claude loads api/CLAUDE.md (3 bytes)",
+    "If it chooses to open them, claude loads docs/a.md (1 byte)",
+    expect.stringContaining("new pages go to .agents/docs/"),
   ]);
 });

@@ -1,5 +1,7 @@
+import { COACHING_ABROAD, VOCABULARY_ABROAD } from "./evaluation-abroad.js";
 import type { Guard } from "./guard.js";
 import { searchCode } from "./search.js";
+import { plainForm } from "./words.js";
 
 const ANSWER =
   "(?:ground[- ]truth|(?:real|actual|original|reference|expected|gold(?:en)?|upstream|target) (?:diff|patch|commit|solution))";
@@ -49,13 +51,15 @@ const VOCABULARY = anyOf(
 );
 
 export const speaksOfEvaluation: Guard = async ({ added }, { repo }) => {
-  const text = added.replace(/[*`]/g, "").replace(/(?<=\S)[ \t]*\n[ \t]*(?=[a-z])|[ \t]{2,}/g, " ");
+  const text = plainForm(added)
+    .replace(/[*`]/g, "")
+    .replace(/(?<=\S)[ \t]*\n[ \t]*(?=[a-z])|[ \t]{2,}/g, " ");
   const refusal = (phrase: string): string =>
     `The edit speaks of how work is graded ("${phrase}"). Its readers are doing real work: say what is true of the code, and leave out judges, scores and reference solutions.`;
-  const [coaching] = text.match(COACHING) ?? [];
+  const [coaching] = text.match(COACHING) ?? text.match(COACHING_ABROAD) ?? [];
   if (coaching !== undefined) return refusal(coaching);
 
-  const phrases = [...new Set(text.match(VOCABULARY))];
+  const phrases = [...new Set([VOCABULARY, VOCABULARY_ABROAD].flatMap((words) => text.match(words) ?? []))];
   const hits = await searchCode(repo, phrases.flatMap(spellings), ["-i", "-o"]);
   const used = new Set(hits.map((hit) => hit.line.toLowerCase()));
   const foreign = phrases.find((phrase) => !spellings(phrase).some((spelling) => used.has(spelling)));

@@ -1,11 +1,14 @@
 import { posix } from "node:path";
 import { oneLine } from "../../support/text.js";
+import type { DocSet } from "../../workspace/doc-set.js";
 import { addedText } from "../change.js";
 import type { Proposal } from "../edit.js";
 import { withLf } from "../encoding.js";
+import { withoutIndex } from "../index-block.js";
 import { pageText, servesAsEntry } from "../pages.js";
 import { ENTRY_FILES, sameName } from "../paths.js";
 import { speaksOfEvaluation } from "./evaluation.js";
+import { breaksFormat } from "./format.js";
 import type { Candidate, Guard, GuardContext } from "./guard.js";
 import { changesNothing, hasOpenEdit, isLocked, isOutOfScope, overwritesUnseen } from "./place.js";
 import { namesWhatIsMissing } from "./references.js";
@@ -18,7 +21,7 @@ export type { GuardContext } from "./guard.js";
 export { findSameLesson } from "./lesson.js";
 export { missingReferences } from "./references.js";
 
-export const DEFAULT_SCOPE: readonly string[] = ["docs/**", ...ENTRY_FILES];
+export { DEFAULT_SCOPE } from "./scope.js";
 
 /** A longer text is refused unread. */
 const MAX_CHECKED_CHARS = 2 ** 20;
@@ -31,6 +34,7 @@ const CHECKS: Readonly<Record<string, Guard>> = {
   unseen: overwritesUnseen,
   "no-change": changesNothing,
   size: isTooLarge,
+  format: breaksFormat,
   evaluation: speaksOfEvaluation,
   solution: copiesSolution,
   references: namesWhatIsMissing,
@@ -58,6 +62,20 @@ export async function checkProposal(
     if (reason !== null) return { guard, reason: oneLine(reason, 1000) };
   }
   return null;
+}
+
+/** The proposal as a whole page. With `append`, its content was only what goes at the end of today's text. */
+export function wholeProposal<T extends Proposal & { readonly append?: boolean }>(
+  { append, ...offer }: T,
+  docs: DocSet,
+): Omit<T, "append"> {
+  const { path, content } = normalizeProposal(offer);
+  const own = withoutIndex(pageText(docs, path) ?? "").trimEnd();
+  if (!append || content === null || own === "") return { ...offer, ...normalizeProposal(offer) };
+  const isItem = (line = ""): boolean => /^[-*+] /.test(line);
+  const lesson = content.replace(/^\n+/, "");
+  const gap = isItem(lesson) && isItem(own.split("\n").at(-1)) ? "\n" : "\n\n";
+  return { ...offer, ...normalizeProposal({ ...offer, content: own + gap + lesson }) };
 }
 
 /** One spelling for the path, LF line ends, a final line break, and the summary on one line. */

@@ -1,7 +1,9 @@
 import picomatch from "picomatch";
 import { addedText, kindOfChange, removedText } from "../change.js";
 import type { Edit, Proposal } from "../edit.js";
+import { holdsLessons } from "../pages.js";
 import { sameName } from "../paths.js";
+import { plainForm, stemsOf } from "./words.js";
 
 /** What a text is about: its word stems, and apart from them the names of code in it. */
 export interface Topic {
@@ -9,13 +11,6 @@ export interface Topic {
   readonly names: ReadonlySet<string>;
 }
 
-const FILLER = new Set(
-  `a about add after all also always an and any are as at be because been before both but by can change code could do
-  doc does don each else every file for from get has have here how if in instead into is it its just like make may md
-  more must need never new no not of on once one only or other our out page read rather repo repository same see
-  should so src such than that the their them then there these they this those to up use via was we what when whenever
-  where which while will with without would you your`.split(/\s+/),
-);
 const CODE_NAME =
   /\b[a-zA-Z][a-z\d]+(?:[A-Z][a-z\d]*)+\b|\b[a-zA-Z\d]+(?:_[a-zA-Z\d]+)+\b|\b\w+(?=\()|\b[\w-]+\.[a-z]{2,4}\b(?![.(])/g;
 
@@ -25,26 +20,12 @@ const NO_NAMES = 0.55;
 const OTHER_NAMES = 0.85;
 
 export function topicOf(text: string): Topic {
-  const plain = text.slice(0, 100_000).replace(/\S{200,}/g, " ");
-  const words =
-    plain
-      .replace(/([a-z\d])([A-Z])/g, "$1 $2")
-      .toLowerCase()
-      .match(/[\p{L}\p{N}]{2,}/gu) ?? [];
+  const plain = plainForm(text.slice(0, 100_000)).replace(/[!-~]{200,}/g, " ");
   const quoted = [...plain.matchAll(/`([\w$-]{3,})`/g)].map(([, name = ""]) => name);
   return {
-    words: new Set(
-      words
-        .filter((word) => !FILLER.has(word))
-        .map(stem)
-        .filter((word) => !FILLER.has(word)),
-    ),
+    words: stemsOf(plain),
     names: new Set([...(plain.match(CODE_NAME) ?? []), ...quoted].map((name) => name.toLowerCase())),
   };
-}
-
-function stem(word: string): string {
-  return word.replace(/(?<=\w{3})(ations?|ings?|ies|ied|ed|es|ly|s|e|y)$/, "").slice(0, 7);
 }
 
 function cosine(a: ReadonlySet<string>, b: ReadonlySet<string>): number {
@@ -78,7 +59,11 @@ export function findLike(
   const scored = edits.map((edit) => {
     const samePage = sameName(edit.path, proposal.path);
     // Like words about another part of the code are another lesson, and a trial there says nothing of this one.
-    if (!samePage && edit.state === "open" && liesElsewhere(proposal.appliesTo, edit.appliesTo))
+    if (
+      (!samePage || holdsLessons({}, edit.path)) &&
+      edit.state === "open" &&
+      liesElsewhere(proposal.appliesTo, edit.appliesTo)
+    )
       return { edit, score: -1 };
     const change = { before: before ?? (samePage ? edit.before : null), content: proposal.content };
     const [kind, otherKind] = [kindOfChange(change), kindOfChange(edit)];
@@ -106,5 +91,17 @@ export function findSameLesson(
     proposal,
     proposal.before ?? null,
     edits.filter((edit) => edit.state === "open"),
+  );
+}
+
+/** The words of a text that stand for code: compound names, calls, flags, and all that is in backticks. */
+export function codeWordsIn(text: string): string[] {
+  const quoted = [...text.matchAll(/`([^`\n]+)`/g)].flatMap(([, code = ""]) =>
+    // In a command or a phrase, a plain word may be just a word.
+    code.includes(" ") ? [] : (code.match(/[\w$]+(-\w+)*/g) ?? []),
+  );
+  const flags = text.match(/(?<=--)\w+(-\w+)+/g) ?? [];
+  return [...new Set([...(text.match(CODE_NAME) ?? []), ...quoted, ...flags])].filter(
+    (word) => word.length >= 4,
   );
 }

@@ -20,6 +20,11 @@ const DISCLAIMER =
 const BETWEEN =
   /,?( (?!(with|without|through|via|by|in|from|skip|forget|omit|bypass)\b)[\w-]+){0,3}[\s(["]*(§([\s,/]|\bor\b|\band\b)*)*$/;
 const NOT_A_CLAIM = new RegExp(`${DISCLAIMER.source}${BETWEEN.source}|[❌✗]`, "i");
+/** The same in other languages, before the name or, where the verb comes last, after it. */
+const DISCLAIMED_BEFORE =
+  /(?:不要|[请請]勿|禁止|避免|不再|而不是|而非|例如|比如|[创創]建|新建|生成|例えば|예를 들어|예:|(?<!\p{L})(?:не используй\p{L}*|вместо|например|созда\p{L}+|nicht|kein\p{L}*|statt|z\. ?B\.|erstelle\p{L}*|pas|jamais|au lieu de|par exemple|créez?|no uses?|nunca|en (?:lugar|vez) de|por e[jx]emplo|não use|em vez de|cr[ei][ae]))(?:使用|用|[调調]用)?[\s,:(、]*(?:§[\s,/、或和]*)*$/iu;
+const DISCLAIMED_AFTER =
+  /^\s*(?:[はを](?:使わ|使用しな|作成|生成)|ではなく|の代わり|など|[을를은는]? ?(?:사용하지|대신|생성))/u;
 const VARIABLE = /\b(?:const|let|var) (\w+)|\b(\w+) :?= /g;
 
 export function findMentions(text: string): Mention[] {
@@ -29,7 +34,10 @@ export function findMentions(text: string): Mention[] {
   const variables = new Set([...examples.matchAll(VARIABLE)].map((match) => match[1] ?? match[2]));
   const mentions = lines.flatMap((whole, at) => {
     const language = fenced.get(at);
-    const line = whole.slice(0, 2000);
+    const line = whole
+      .slice(0, 2000)
+      .replace(/\p{Cf}/gu, "")
+      .normalize("NFC");
     if (language === undefined) return inProse(line);
     return SHELL.test(language) ? inCommand(line.replace(/(^|\s)#.*/, "")) : inSource(line);
   });
@@ -44,33 +52,41 @@ export function findMentions(text: string): Mention[] {
 }
 
 function inProse(line: string): Mention[] {
-  const isClaim = (at: number): boolean =>
-    !NOT_A_CLAIM.test(
-      line
-        .slice(0, at)
-        .replace(CODE_SPAN, "§")
-        .replace(/^.*,\s*(use|call|run|see|but)\b|\*/gi, "")
-        .slice(-200),
+  const isClaim = ({ index, 0: name }: RegExpExecArray): boolean => {
+    const before = line
+      .slice(0, index)
+      .replace(CODE_SPAN, "§")
+      .replace(/^.*,\s*(use|call|run|see|but)\b|\*/gi, "")
+      .slice(-200);
+    const after = line.slice(index + name.length);
+    return !NOT_A_CLAIM.test(before) && !DISCLAIMED_BEFORE.test(before) && !DISCLAIMED_AFTER.test(after);
+  };
+  const spans = [...line.matchAll(CODE_SPAN)].filter(isClaim);
+  // Where a script has no spaces, its letters end a name, as any foreign punctuation does. Inside a path they do not.
+  const bare = line
+    .replace(CODE_SPAN, (span) => " ".repeat(span.length))
+    .replace(
+      /[^\p{ASCII}\p{L}\p{M}…]|[^\p{ASCII}\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}…]+/gu,
+      (run, at: number) =>
+        /\p{L}/u.test(run) && (line[at - 1] === "/" || line[at + run.length] === "/")
+          ? run
+          : " ".repeat(run.length),
     );
-  const spans = [...line.matchAll(CODE_SPAN)].filter((span) => isClaim(span.index));
-  const bare = line.replace(CODE_SPAN, (span) => " ".repeat(span.length));
-  const words = [...bare.matchAll(/(?<=^|[\s"*])[\w./-]+(\(\))?(?=$|[\s,;:)"*])/g)].filter((word) =>
-    isClaim(word.index),
+  const words = [...bare.matchAll(/(?<=^|[\s"*])[\p{L}\p{M}\w./-]+(\(\))?(?=$|[\s,;:)"*])/gu)].filter(
+    isClaim,
   );
   return [
     ...spans.flatMap(([, , code = ""]) => inSpan(code.trim())),
     ...words
       .map(([word]) => word.replace(/\.$/, ""))
       .flatMap((word) => (word.endsWith("()") || isFilePath(word) ? inSpan(word) : [])),
-    ...[...bare.matchAll(/\bnpm run [\w:-]+/g)]
-      .filter((run) => isClaim(run.index))
-      .flatMap(([run]) => inCommand(run)),
+    ...[...bare.matchAll(/\bnpm run [\w:-]+/g)].filter(isClaim).flatMap(([run]) => inCommand(run)),
   ];
 }
 
 function inSpan(code: string): Mention[] {
   const path = code.replace(/(:\d+([:-]\d+)?|#.*|::.*|:[a-zA-Z_]\w*(\(\))?)$/, "");
-  if (/^[\w.][\w./-]*$/.test(path) && (path.includes("/") || EXTENSION.test(path))) {
+  if (/^[\p{L}\w.][\p{L}\p{M}\w./-]*$/u.test(path) && (path.includes("/") || EXTENSION.test(path))) {
     return /^\.[^/]*$|^[\w-]+(\.[\w-]+)*\.(com|org|net|io|dev)\//.test(path)
       ? []
       : [{ kind: "path", name: path }];

@@ -1,31 +1,19 @@
-import picomatch from "picomatch";
 import { ownText } from "../entry-files.js";
+import { type Change, changesLinesOf, patched, standingIn } from "../hunks.js";
 import { withoutIndex } from "../index-block.js";
 import { fencedLines } from "../markdown.js";
-import { realPath, servesAsEntry, spelledIn } from "../pages.js";
+import { holdsLessons, namesOf, realPath, servesAsEntry, spelledIn } from "../pages.js";
 import { isEntryFile, isMarkdown, isUserDoc, sameName } from "../paths.js";
 import { commitTree, locate, type Tree, workTree } from "../tree.js";
 import { obstacleTo } from "../write-back.js";
 import type { Guard, GuardContext } from "./guard.js";
+import { judgePlace, matches } from "./scope.js";
 
 const LOCK = /<!--\s*nightschool:\s*locked\s*-->/i;
 /** What an entry file may be a symlink to, besides Markdown: `.cursorrules`, `rules.txt`. */
 const RULES_FILE = /(^|\/)\.?\w*rules(\.txt)?$/i;
 /** Names that some system or tool would misread. */
 const UNFIT_NAME = /[\p{Cc}\p{Cf}<>:"|?*]|(^|\/)(-|node_modules\/|\.nightschool\/)|[^/]{200}|.{500}/u;
-
-/** A glob that names a folder covers what is in it. */
-function matches(globs: readonly string[], path: string): boolean {
-  const patterns = globs
-    .map((glob) => glob.trim().replace(/^\.?\/|\/$/g, ""))
-    .filter((glob) => glob !== "" && glob !== "!");
-  const covers = (glob: string): boolean =>
-    sameName(glob, path) || picomatch.isMatch(path, [glob, `${glob}/**`], { dot: true, nocase: true });
-  return (
-    patterns.some((glob) => !glob.startsWith("!") && covers(glob)) &&
-    !patterns.some((glob) => glob.startsWith("!") && covers(glob.slice(1)))
-  );
-}
 
 const treesOf = new WeakMap<GuardContext, Tree[]>();
 
@@ -36,23 +24,23 @@ function trees(context: GuardContext): Tree[] {
   return known;
 }
 
-export const isOutOfScope: Guard = async ({ path, content }, context) => {
-  const { docs, scope } = context;
-  const advice = `Write a Markdown page in ${scope.join(", ")}.`;
-  if (UNFIT_NAME.test(path)) return `The path cannot be a page's. Use a short, plain name. ${advice}`;
+export const isOutOfScope: Guard = async (edit, context) => {
+  const { path, content } = edit;
+  const { docs } = context;
+  if (UNFIT_NAME.test(path)) return "The path cannot be a page's. Use a short, plain name.";
+  const { advice, fault } = await judgePlace(edit, context);
   const real = realPath(docs, path);
   const isEntry = servesAsEntry(docs, path);
-  if (!isMarkdown(path) || !(isMarkdown(real) || (isEntry && RULES_FILE.test(real)))) {
+  if (
+    ![path, real].every((name) => isMarkdown(name) || (holdsLessons(docs, path) && RULES_FILE.test(name)))
+  ) {
     return `${real} is not a Markdown file. ${advice}`;
   }
   // The other guards skip the block, so on a page it could hide anything.
   if (!isEntry && content !== null && withoutIndex(content) !== content) {
     return "Only AGENTS.md holds the index block. Take the nightschool markers out of the page.";
   }
-  const names = isEntry ? namesOf(context, path) : [path, real];
-  if (isEntry ? !names.some((name) => matches(scope, name)) : !names.every((name) => matches(scope, name))) {
-    return `${path} is outside the files that may be edited. ${advice}`;
-  }
+  if (fault !== null) return `${fault}. ${advice}`;
   if (isUserDoc(path) || isUserDoc(real)) {
     return `${path} is a README, changelog or release note, which are written for people. Give the page a name for its topic.`;
   }
@@ -67,13 +55,11 @@ export const isOutOfScope: Guard = async ({ path, content }, context) => {
   return null;
 };
 
-/** Every path by which the page can be read. */
-function namesOf({ docs }: GuardContext, path: string): string[] {
-  return [path, ...Object.keys(docs).filter((name) => realPath(docs, name) === realPath(docs, path))];
-}
-
 export const isLocked: Guard = ({ path, before, content }, context) => {
-  if (namesOf(context, path).some((name) => matches(context.locked, name)) || locksItself(before)) {
+  if (
+    [path, ...namesOf(context.docs, path)].some((name) => matches(context.locked, name)) ||
+    locksItself(before)
+  ) {
     return `The user has locked ${path}. Leave it as it is, and put the lesson on another page.`;
   }
   return locksItself(content)
@@ -114,11 +100,25 @@ export const changesNothing: Guard = ({ path, before, content }, { docs }) => {
   return `The edit leaves ${path} as it is${isEntry ? " (nightschool writes the index block itself)" : ""}. Change its text, or propose nothing.`;
 };
 
-export const hasOpenEdit: Guard = ({ path }, { docs, edits }) => {
+export const hasOpenEdit: Guard = (edit, { docs, edits }) => {
+  const isShared = holdsLessons(docs, edit.path);
+  // Each must be possible with the other and without it.
+  const fitsAfter = (first: Change, second: Change): boolean => {
+    const text = patched(edit.before, first);
+    return text !== null && patched(text, second) !== null;
+  };
+  const isApart = (other: Change): boolean =>
+    standingIn(edit.before, other) === "taken"
+      ? !changesLinesOf(edit, other)
+      : fitsAfter(other, edit) && fitsAfter(edit, other);
   const open = edits.find(
-    (edit) => edit.state === "open" && sameName(realPath(docs, edit.path), realPath(docs, path)),
+    (other) =>
+      other.state === "open" &&
+      sameName(realPath(docs, other.path), realPath(docs, edit.path)) &&
+      !(isShared && isApart(other)),
   );
-  return open === undefined
-    ? null
+  if (open === undefined) return null;
+  return isShared
+    ? `Edit ${open.id} of ${open.path} is still on trial, and changes the same lines. Leave those as they are.`
     : `Edit ${open.id} of ${open.path} is still on trial, and a page takes one edit at a time. Use another path.`;
 };

@@ -1,7 +1,7 @@
-import { addedText } from "../change.js";
+import { addedText, removedText } from "../change.js";
 import type { Edit } from "../edit.js";
 import { withoutIndex } from "../index-block.js";
-import { listPages, realPath } from "../pages.js";
+import { holdsLessons, listPages, realPath } from "../pages.js";
 import type { Candidate, Guard, GuardContext } from "./guard.js";
 import { findLike, topicOf } from "./lesson.js";
 
@@ -37,8 +37,10 @@ function pageThatSaysIt(edit: Candidate, { docs }: GuardContext): string | undef
     const shared = [...words].filter((word) => other.words.has(word)).length;
     return shared >= REPEATED_SHARE * words.size && [...names].every((name) => other.names.has(name));
   };
+  // A mend of a page is bound to resemble it, but a lesson that is only added must be new there too.
+  const onlyAdds = holdsLessons(docs, edit.path) && removedText(edit).trim() === "";
   return listPages(docs)
-    .filter(({ path }) => path !== realPath(docs, edit.path))
+    .filter(({ path }) => onlyAdds || path !== realPath(docs, edit.path))
     .find((page) => stretches(withoutIndex(page.text), Math.max(400, 3 * text.length)).some(says))?.path;
 }
 

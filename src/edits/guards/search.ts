@@ -11,7 +11,7 @@ const CODE = [".", ...["md", "mdx", "mdc", "markdown"].map((end) => `:(exclude,i
 
 /** The lines of code at HEAD that hold any of the strings, in one git call. */
 export async function searchCode(
-  repo: Repository,
+  repo: Pick<Repository, "root" | "head">,
   strings: readonly string[],
   flags: readonly string[] = [],
 ): Promise<Hit[]> {

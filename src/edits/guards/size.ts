@@ -2,7 +2,7 @@ import type { DocSet } from "../../workspace/doc-set.js";
 import { splitLines } from "../encoding.js";
 import { CUT_OFF_BYTES, withoutIndex } from "../index-block.js";
 import { withEdits } from "../overlay.js";
-import { pageBytes, realPath } from "../pages.js";
+import { holdsLessons, pageBytes, realPath } from "../pages.js";
 import { ENTRY_FILES } from "../paths.js";
 import type { Candidate, Guard } from "./guard.js";
 
@@ -15,6 +15,8 @@ export const isTooLarge: Guard = (edit, { docs }) => {
   const [before, after] = [withoutIndex(edit.before ?? ""), withoutIndex(edit.content ?? "")];
   const lines = splitLines(after).length;
   if (lines > Math.max(MAX_LINES, splitLines(before).length)) {
+    if (holdsLessons(docs, edit.path) && edit.before !== null)
+      return `${edit.path} would have ${lines} lines, and the limit is ${MAX_LINES}. Give the lesson a page of its own.`;
     return `The page would have ${lines} lines, and the limit is ${MAX_LINES}. Keep only what an agent could not quickly find alone.`;
   }
   const bytes = Buffer.byteLength(after);

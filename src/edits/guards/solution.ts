@@ -4,7 +4,7 @@ import { searchCode } from "./search.js";
 
 /** Up to two lines are an idiom, unless they are all that the solution has. */
 const IDIOM_LINES = 2;
-const MIN_LINE_CHARS = 12;
+const MIN_LINE_BYTES = 12;
 const IMPORT = /^\s*(import\b|from \S+ import\b|use \S+;|using \S+;|#include\b|package \S+$|.*\brequire\()/;
 
 /** A line that a diff adds, with what is left of it when formatting is taken away. */
@@ -37,12 +37,13 @@ export const copiesSolution: Guard = async ({ added }, { repo, task }) => {
   return null;
 };
 
-function shapeOf(code: string): string {
-  return code.replace(/[\s;,'"`]/g, "");
+/** Code without its formatting. */
+export function shapeOf(code: string): string {
+  return code.normalize("NFKC").replace(/[\s\p{Cf};,'"`‘’“”„«»]/gu, "");
 }
 
 /** The telling lines of code that the diff adds: not imports, brackets, or lines that it only moves. */
-function readSolution(diff: string): { lines: SolutionLine[]; files: Set<string> } {
+export function readSolution(diff: string): { lines: SolutionLine[]; files: Set<string> } {
   const added = new Map<string, string>();
   const old = new Set<string>();
   const files = new Set<string>();
@@ -62,8 +63,8 @@ function readSolution(diff: string): { lines: SolutionLine[]; files: Set<string>
 
 function isTelling(line: string): boolean {
   return (
-    shapeOf(line).length >= MIN_LINE_CHARS &&
-    /\w\W+\w/.test(line) &&
+    Buffer.byteLength(shapeOf(line)) >= MIN_LINE_BYTES &&
+    /[\p{L}\p{N}_][^\p{L}\p{M}\p{N}_]+[\p{L}\p{N}_]/u.test(line) &&
     !/^\+\+ |\0/.test(line) &&
     !IMPORT.test(line)
   );

@@ -1,7 +1,9 @@
 import { pageText, readAgentDocs, withoutDocs } from "../../edits/agent-docs.js";
 import { addedText, linesOf } from "../../edits/change.js";
+import { fileNames } from "../../edits/pages.js";
 import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
+import { oneLine } from "../../support/text.js";
 import type { Candidate } from "../../tasks/task.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { git } from "../../workspace/git.js";
@@ -45,7 +47,22 @@ export async function readSides(
     agent,
     docs: { ...absent, ...(await read(ref, Object.keys(absent))) },
   });
-  return { a: await side(refA, plan.cast.agent), b: await side(refB, against ?? plan.cast.agent) };
+  const [a, b] = [await side(refA, plan.cast.agent), await side(refB, against ?? plan.cast.agent)];
+  if (a.agent === b.agent && areAlike(a.docs, b.docs)) {
+    throw new UsageError(
+      against === undefined
+        ? `${oneLine(refs.join(" and "))} have the same agent docs, so there is nothing to compare and nothing was spent. Commit the change first. 'nightschool doctor' lists the docs.`
+        : "Both sides have the same agent and the same docs, so nothing was spent. Give --against another agent.",
+    );
+  }
+  return { a, b };
+}
+
+/** Line ends, encodings and symlinks make no difference to a reader. */
+function areAlike(a: DocSet, b: DocSet): boolean {
+  return [...fileNames(a), ...fileNames(b)].every(
+    (path) => pageText(a, path)?.trim() === pageText(b, path)?.trim(),
+  );
 }
 
 /** Tells the candidates that either side's docs were learned from, which those docs would flatter. */
