@@ -10,8 +10,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { only: { type: "string", default: "" }, record: { type: "boolean", default: false } },
 });
-// The system tests cover the other two.
-const wanted = positionals.length > 0 ? positionals : ["gemini", "opencode"];
+const wanted = positionals.length > 0 ? positionals : [...PRESETS];
 const checks = PRESETS.filter((name) => wanted.includes(name)).flatMap((name) =>
   Object.keys(checksOf(name))
     .filter((title) => title.includes(values.only))
@@ -24,9 +23,10 @@ if (checks.length === 0 || wanted.some((one) => !PRESETS.some((name) => name ===
 
 for (const { name, title } of checks) {
   await install(name);
+  const began = Date.now();
   try {
     await runOffline(name, title, values.record);
-    console.log(`ok      ${name}: ${title}`);
+    console.log(`ok      ${name}: ${title} (${Math.round((Date.now() - began) / 1000)} s)`);
   } catch (error) {
     console.log(`FAILED  ${name}: ${title}\n${messageOf(error)}`);
     process.exitCode = 1;

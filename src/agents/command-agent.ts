@@ -2,7 +2,6 @@ import { writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
 import type { ProcessResult } from "../process/launcher.js";
-import { renderPrompt } from "../support/prompts.js";
 import type { Agent, AgentEnding, AgentRequest, AgentResult } from "./agent.js";
 import { agentEnv, MODEL_PROVIDER_KEYS } from "./agent-env.js";
 import { withCallFolder } from "./call-folder.js";
@@ -11,12 +10,11 @@ import { commandUsage } from "./command-usage.js";
 import { complaintIn } from "./complaint.js";
 import type { AgentContext } from "./context.js";
 import { exitFailure } from "./exit-failure.js";
+import { promptArgument } from "./prompt-argument.js";
 import { resetFromMessage } from "./reset-time.js";
 import { stateFoldersOf } from "./state-folders.js";
 import { Trace } from "./trace.js";
 
-/** Linux takes 128 KiB in one argument. The rest is room for a wrapper that adds to it. */
-const MAX_ARGUMENT_BYTES = 120_000;
 /** EX_TEMPFAIL in sysexits.h. */
 const RATE_LIMIT_EXIT = 75;
 
@@ -64,13 +62,6 @@ export function createCommandAgent(
     spec,
     run: (request) => withCallFolder(request.place, (dir) => call(request, dir)),
   };
-}
-
-function promptArgument(prompt: string, path: string): string {
-  const argument = prompt.replaceAll("\0", "\uFFFD").replace(/^-/, " -");
-  return Buffer.byteLength(argument) > MAX_ARGUMENT_BYTES
-    ? renderPrompt("prompt-in-file", { path })
-    : argument;
 }
 
 function endingOf(program: string, request: AgentRequest, result: ProcessResult): AgentEnding {

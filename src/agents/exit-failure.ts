@@ -1,9 +1,8 @@
 import type { ProcessResult } from "../process/launcher.js";
 import { oneLine, printable } from "../support/text.js";
 import type { Failure } from "./agent.js";
-import { classifyErrorText } from "./http-failure.js";
-
-const SANDBOX_FIX = " (In the sandbox it may write outside its workspace only with --writable PATH.)";
+import { denialIn } from "./denial.js";
+import { classifyErrorText, isOutOfCredit } from "./http-failure.js";
 
 /** Why a program that told nothing in a structured way has failed. Its reply is never read for this. */
 export function exitFailure(program: string, result: ProcessResult): Failure {
@@ -15,10 +14,11 @@ export function exitFailure(program: string, result: ProcessResult): Failure {
         ? "was killed"
         : `exited with code ${result.exitCode}`;
   const stated = classifyErrorText(said);
-  if (["rate-limit", "login", "context"].includes(stated.class)) {
+  if (["rate-limit", "login", "context"].includes(stated.class) || isOutOfCredit(stated)) {
     return { ...stated, detail: `${program} ${how}: ${stated.detail}` };
   }
-  const fix = /Read-only file system|EROFS/.test(result.stderr) ? SANDBOX_FIX : "";
+  const denial = denialIn(result.stderr);
+  const fix = denial ? ` (${denial})` : "";
   return { class: "passing", detail: `${program} ${how}${said && `: ${oneLine(said, 500)}`}${fix}` };
 }
 

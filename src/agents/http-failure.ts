@@ -11,19 +11,27 @@ export interface HttpFailure {
 }
 
 const NO_CREDIT =
-  /insufficient[_ ](quota|credits?|balance)|credit balance is too low|spend_limit_reached|billing[_ ](error|hard[_ ]limit|not[_ ]active)|(exceeded your current quota|quota exceeded)\W.{0,20}check your plan/i;
+  /insufficient[_ ](quota|credits?|balance)|credit balance is too low|spend_limit_reached|billing[_ ](error|hard[_ ]limit|not[_ ]active)|(exceeded your current quota|quota exceeded)\W.{0,20}check your plan|specified (workspace )?API usage limits|out of credits|(hit|reached) your (\w+ )?(spend(ing)? (cap|limit)(?!.*resets?\b)|credit limit)|upgrade to Plus: |usage_not_included/i;
+/** Another process holds the login's lock, or has just renewed it. */
+const RENEWAL_RACE = /another Claude Code process is refreshing/i;
 const TOO_LONG =
   /context[_ ]?(length|window)|prompt is too long|input is too long|request[_ ]too[_ ]large|maximum context|exceeds? (the )?(context limit|maximum (number of tokens|length))/i;
 // The edges keep a file such as src/rate-limit.ts from counting.
 const LIMIT =
   /(?<![\w/-])rate[_ -]?limit(ed|s|error|_\w+)?\b(?![/-]|\.\w)|usage[_ ]limit|too many requests|resource[_ ]exhausted|exhausted your|hit your .{0,20}limit/i;
 const LOGIN =
-  /(invalid|incorrect|missing|no)[_ ](x-)?api[_ -]?key|api[_ ]key (is )?(not valid|invalid|missing|expired)|authentication[_ ]?(error|failed)|unauthori[sz]ed|unauthenticated|not logged in|please (run \/login|log ?in)|session (has )?expired|(log|sign) ?in again|token (has |is )?(expired|been revoked)/i;
+  /(invalid|incorrect|missing|no)[_ ](x-)?api[_ -]?key|api[_ ]key (is )?(not valid|invalid|missing|expired)|authentication[_ ]?(error|failed)|unauthori[sz]ed|unauthenticated|not logged in|please (run \/login|log ?in)|session (has )?expired|(log|sign) ?in again|token (has |is )?(expired|been revoked)|authentication required|IneligibleTierError|client is no longer supported/i;
 const UNKNOWN_MODEL =
   /model[_ ]?not[_ ]?found|(unknown|invalid|unsupported) model|models?\b.{0,120}(not exist|not found|not supported)|requested entity was not found/i;
 const STATUS = /(?:\bHTTP|status|\bcode|error)\W{1,4}([45]\d\d)\b/i;
 
 export const LOGIN_FIX = "Log in again, or set a valid API key.";
+const CREDIT_FIX = "Add credit or raise the spending limit with the provider.";
+
+/** No other request will fare better. */
+export function isOutOfCredit(failure: Failure): boolean {
+  return failure.class === "fatal" && failure.detail.includes(CREDIT_FIX);
+}
 
 /** What an API's error means for the night. Only give it error text, never what a model wrote. */
 export function classifyHttpFailure(error: HttpFailure, now = Date.now()): Failure {
@@ -43,8 +51,9 @@ export function classifyHttpFailure(error: HttpFailure, now = Date.now()): Failu
 
   // Gemini words a limit per minute like OpenAI words an empty account, but says when to come back.
   if (status === 402 || (NO_CREDIT.test(message) && resetFromMessage(message, now) === undefined)) {
-    return withFix("fatal", "Add credit or raise the spending limit with the provider.");
+    return withFix("fatal", CREDIT_FIX);
   }
+  if (RENEWAL_RACE.test(message)) return untilReset("passing");
   if (status === 401) return withFix("login", LOGIN_FIX);
   // This comes before 429, which OpenAI also sends for one request above the limit per minute.
   if (status === 413 || TOO_LONG.test(message)) return { class: "context", detail: said };

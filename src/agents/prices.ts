@@ -9,7 +9,10 @@ const priceSchema = z.strictObject({
 });
 
 /** Dollars per million tokens. A cache price that is left out is the input price. */
-type Price = Readonly<z.infer<typeof priceSchema>>;
+type Price = Readonly<z.infer<typeof priceSchema>> & {
+  /** It holds for one model, and not for all whose names start like it. */
+  readonly isExact?: true;
+};
 
 /** By lower-case model name or its start. `default` prices plain commands and unknown models. */
 export type Prices = Readonly<Record<string, Price> & { default: Price }>;
@@ -26,20 +29,25 @@ export interface Tokens {
 }
 
 function price(input: number, output: number, cachedInput = input, cacheWrite = input): Price {
-  return { input, output, cachedInput, cacheWrite };
+  return { input, output, cachedInput, cacheWrite, isExact: true };
 }
 
 // List prices of the standard tier, from the model catalogue that opencode 1.19.5 ships.
 const BUILT_IN: Prices = {
   default: price(5, 25, 0.5, 6.25),
-  "claude-fable": price(10, 50, 1, 12.5),
+  "claude-fable-5": price(10, 50, 1, 12.5),
   "claude-fable-5-1": price(10, 50, 0.25, 12.5),
-  "claude-opus": price(5, 25, 0.5, 6.25),
+  "claude-opus-4-5": price(5, 25, 0.5, 6.25),
+  "claude-opus-4-6": price(5, 25, 0.5, 6.25),
+  "claude-opus-4-7": price(5, 25, 0.5, 6.25),
+  "claude-opus-4-8": price(5, 25, 0.5, 6.25),
+  "claude-opus-5": price(5, 25, 0.5, 6.25),
   "claude-opus-5-5": price(4, 20, 0.2, 5),
-  "claude-sonnet": price(3, 15, 0.3, 3.75),
+  "claude-sonnet-4-5": price(3, 15, 0.3, 3.75),
+  "claude-sonnet-4-6": price(3, 15, 0.3, 3.75),
   "claude-sonnet-5": price(2, 10, 0.2, 2.5),
   "claude-sonnet-5-5": price(2, 10, 0.1, 2.5),
-  "claude-haiku": price(1, 5, 0.1, 1.25),
+  "claude-haiku-4-5": price(1, 5, 0.1, 1.25),
   "claude-haiku-5-5": price(0.1, 0.5, 0.01, 0.125),
   "gpt-4.1": price(2, 8, 0.5),
   "gpt-4.1-mini": price(0.4, 1.6, 0.1),
@@ -61,6 +69,7 @@ const BUILT_IN: Prices = {
   "gpt-5.5-pro": price(30, 180),
   "gpt-5.6": price(4, 20, 0.4, 5),
   "gpt-5.6-luna": price(0.2, 1.2, 0.02, 0.25),
+  "gpt-5.6-sol": price(4, 20, 0.4, 5),
   "gpt-5.6-terra": price(2, 12, 0.2, 2.5),
   "gpt-6-astra": price(10, 50, 1, 12.5),
   "gpt-6-luna": price(0.1, 0.5, 0.01, 0.125),
@@ -93,7 +102,6 @@ export function withOverrides(overrides: z.infer<typeof pricesSchema> = {}): Pri
   return { default: BUILT_IN.default, ...Object.fromEntries([...rest, ...own]) };
 }
 
-/** The longest entry that starts the model's name decides, with or without a `provider/` before it. */
 export function costOf(prices: Prices, model: string | undefined, tokens: Tokens): number {
   const { input, output, cachedInput = input, cacheWrite = input } = priceOf(prices, model ?? "default");
   const read = tokens.cachedInput ?? 0;
@@ -106,14 +114,25 @@ export function isPriced(prices: Prices, model: string): boolean {
   return priceOf(prices, model) !== prices.default;
 }
 
+/** The longest entry that fits decides, with or without a `provider/` before the name. */
 function priceOf(prices: Prices, model: string): Price {
   const name = model.toLowerCase();
   const bare = name.slice(name.lastIndexOf("/") + 1);
-  const matches = Object.entries(prices).filter(([start]) => covers(start, name) || covers(start, bare));
+  const matches = Object.entries(prices).filter(([start, { isExact }]) =>
+    isExact ? [bare, plainName(bare)].includes(start) : covers(start, name) || covers(start, bare),
+  );
   return matches.sort(([a], [b]) => b.length - a.length)[0]?.[1] ?? prices.default;
 }
 
-/** `gpt-5` covers `gpt-5-codex` but not `gpt-5.9`, which is another model at another price. */
+/** Without what leaves the price as it is: a cloud's wrapping, a date, and a few words. */
+function plainName(name: string): string {
+  const plain = name
+    .replace(/^(\w+\.)?anthropic\.|-v\d+(:\d+)?$|\[1m\]$/g, "")
+    .replace(/[-@](\d{8}|\d{4}-\d\d-\d\d)$|-latest$|-preview(-\d\d-\d+|-customtools)?$|-codex$/, "");
+  return plain.startsWith("claude") ? plain.replaceAll(".", "-") : plain;
+}
+
+/** A user's `gpt-5` covers `gpt-5-codex` but not `gpt-5.9`, which is another model at another price. */
 function covers(start: string, name: string): boolean {
   return name.startsWith(start) && !(/\d$/.test(start) && /^[\d.]/.test(name.slice(start.length)));
 }

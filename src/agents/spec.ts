@@ -3,8 +3,8 @@ import { oneLine } from "../support/text.js";
 import { findProgram } from "./find-program.js";
 import { splitCommand } from "./split-command.js";
 
-/** In the order in which a default is chosen. Each is also the name of its program. */
-const PRESET_NAMES = ["claude", "codex", "gemini", "opencode"] as const;
+/** In the order in which a default is chosen. */
+const PRESET_NAMES = ["claude", "codex", "gemini", "opencode", "copilot", "cursor", "aider"] as const;
 const API_PROVIDERS = ["anthropic", "openai"] as const;
 
 export type PresetName = (typeof PRESET_NAMES)[number];
@@ -49,8 +49,13 @@ export function providerOf(spec: Spec): string | null {
   return spec.name === "opencode" && spec.model ? `opencode:${spec.model.split("/")[0]}` : spec.name;
 }
 
+/** The program `cursor` is the editor. */
+export function programOf(name: PresetName): string {
+  return name === "cursor" ? "cursor-agent" : name;
+}
+
 export function installedPresets(env: NodeJS.ProcessEnv): PresetName[] {
-  return PRESET_NAMES.filter((name) => findProgram(name, env, process.cwd()) !== undefined);
+  return PRESET_NAMES.filter((name) => findProgram(programOf(name), env, process.cwd()) !== undefined);
 }
 
 function isNamed(text: string): boolean {

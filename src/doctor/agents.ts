@@ -3,6 +3,8 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { AgentResult } from "../agents/agent.js";
+import { PRESETS } from "../agents/presets/all.js";
+import { parseSpec } from "../agents/spec.js";
 import { runJobInEmptyPlace } from "../night/local-executor.js";
 import { type Machine, openMachine } from "../night/machine.js";
 import { probeFault, probeJob } from "../night/probe.js";
@@ -43,6 +45,7 @@ export async function checkAgents(checks: AgentChecks): Promise<Finding[]> {
     const probe = checks.probe && sandbox.level !== "problem";
     return [
       sandbox,
+      ...specs.flatMap(checkTried),
       ...(await Promise.all(specs.map((spec) => checkAgent(opened, spec, { ...checks, probe })))),
     ];
   } finally {
@@ -62,6 +65,18 @@ function checkSandbox({ launcher }: Machine, { sandbox }: Settings): Finding {
   }
   const missing = problemFrom("sandbox", launcher.warning, "See docs/sandbox.md.");
   return sandbox === "require" ? missing : { ...missing, level: "warning" };
+}
+
+function checkTried(text: string): Finding[] {
+  const spec = parseSpec(text);
+  if (spec.kind !== "preset" || !PRESETS[spec.name].untried) return [];
+  return [
+    warning(
+      "agent",
+      `The preset ${spec.name} is untried: it follows the program's docs, and no test has run the program.`,
+      "Start with --max-attempts 2, and read the attempts with 'nightschool trace'.",
+    ),
+  ];
 }
 
 async function checkAgent(machine: Machine, spec: string, checks: AgentChecks): Promise<Finding> {

@@ -14,6 +14,7 @@ export interface Hold {
 /** Lets a call start only when the money for it, and for all in flight, is there. */
 export class Budget {
   spentUsd = 0;
+  private spentTokens = 0;
   private readonly holds = new Set<Hold>();
 
   constructor(
@@ -21,19 +22,20 @@ export class Budget {
     private readonly book: CostBook,
     private readonly pulse: Pulse,
     private readonly stop: Stop,
+    private readonly maxTokens = Number.POSITIVE_INFINITY,
   ) {}
 
   /** Waits while work in flight could still use the money. Null when there is none left, or the run drains. */
   async reserve(kinds: readonly CallKind[]): Promise<Hold[] | null> {
     let granted: Hold[] | null = null;
     await this.pulse.until(() => {
-      if (this.stop.draining.aborted) return true;
+      if (this.stop.draining.aborted || this.spentTokens >= this.maxTokens) return true;
       const alone = this.holds.size === 0;
       if (this.worst(kinds) <= this.freeUsd || (alone && this.fitsAlone(kinds)))
         granted = kinds.map((kind) => this.hold(kind));
       return granted !== null || alone;
     });
-    if (granted === null && !this.stop.draining.aborted) this.runOut();
+    if (granted === null && !this.stop.draining.aborted && this.spentTokens < this.maxTokens) this.runOut();
     return granted;
   }
 
@@ -50,8 +52,13 @@ export class Budget {
     this.pulse.beat();
   }
 
-  spend(usd: number): void {
+  /** Tokens are not set aside, so the calls in flight and their reviews go beyond that limit. */
+  spend(usd: number, tokens = 0): void {
     this.spentUsd += usd;
+    this.spentTokens += tokens;
+    if (this.spentTokens >= this.maxTokens) {
+      this.stop.atLimit(`The limit of ${this.maxTokens} tokens is reached (${this.spentTokens} used).`);
+    }
     this.book.refresh();
   }
 

@@ -1,4 +1,6 @@
 import type { AgentResult } from "../agents/agent.js";
+import { denialIn } from "../agents/denial.js";
+import { parseSpec } from "../agents/spec.js";
 import type { Settings } from "../settings/schema.js";
 import { CannotWorkError } from "../support/errors.js";
 import { renderPrompt } from "../support/prompts.js";
@@ -10,15 +12,27 @@ import { runJobInEmptyPlace } from "./local-executor.js";
 import type { Night } from "./night.js";
 
 const PROBE_TIMEOUT_MS = 120_000;
+/** What the command in prompts/probe-shell.md prints. */
+const SHELL_WORKED = "THE SHELL WORKS";
 const LOGIN_TROUBLE =
   /\b(log ?in|not (logged|signed) in|(logged|signed) out|sign in|api[ _-]?key|unauthori[sz]ed|(not |un)authenticated|authenticate|authentication|expired|credit balance)\b/i;
 
-export function probeJob(agent: string, { reviewTimeout }: Settings): Job {
-  return { agent, prompt: renderPrompt("probe"), timeoutMs: Math.min(PROBE_TIMEOUT_MS, reviewTimeout) };
+export function probeJob(agent: string, { reviewTimeout, sandbox }: Settings): Job {
+  // A sandbox can let a program answer and still break each of its commands.
+  const prompt = renderPrompt(
+    parseSpec(agent).kind === "preset" && sandbox !== "off" ? "probe-shell" : "probe",
+  );
+  return { agent, prompt, timeoutMs: Math.min(PROBE_TIMEOUT_MS, reviewTimeout) };
 }
 
 /** Some programs print their complaint and exit 0. Only a probe's reply is read this way, never an attempt's. */
-export function probeFault({ ending }: AgentResult): string | null {
+export function probeFault({ ending, trace }: AgentResult): string | null {
+  for (const step of trace) {
+    const denial = step.kind === "tool" && denialIn(step.output);
+    // A line from a shell's start-up files does no harm if the command then worked.
+    if (denial && !step.output.includes(SHELL_WORKED))
+      return `its shell failed ("${oneLine(step.output)}"). ${denial}`;
+  }
   if (ending.kind === "failed") return ending.failure.detail;
   if (ending.kind === "timed-out")
     return "it did not answer a one-word request. It may be waiting for input.";

@@ -1,4 +1,5 @@
 import type { AgentEnding, Failure } from "../agents/agent.js";
+import { isOutOfCredit } from "../agents/http-failure.js";
 import { parseSpec, providerOf } from "../agents/spec.js";
 import type { NightEvent } from "../store/events.js";
 import { oneLine } from "../support/text.js";
@@ -8,6 +9,10 @@ import type { Stop } from "./stop.js";
 const PASSING_TRIES = 3;
 const FAILURES_TO_CUT_OFF = 6;
 const REFUSALS_TO_STOP = 3;
+/** A login that has worked is tried again this often: another process may have been renewing it. */
+const LOGIN_RETRIES = 2;
+/** As a step of the back-off, so 8 to 16 seconds by default. */
+const FIRST_LOGIN_PAUSE = 4;
 const HOUR_MS = 3_600_000;
 /** A limit that lifts later than this ends the night. */
 const LONGEST_WAIT_MS = 12 * HOUR_MS;
@@ -19,7 +24,11 @@ const LONGEST_COMMAND_CUT_OFF = 8;
 interface Health {
   readonly name: string;
   readonly longestCutOff: number;
+  /** A program renews its login. A key stays as it is. */
+  readonly renewsLogin: boolean;
+  hasAnswered: boolean;
   hasWorked: boolean;
+  loginRetries: number;
   failuresInARow: number;
   pausesInARow: number;
   troubleSince: number | null;
@@ -52,7 +61,13 @@ export class Providers {
       const result = await call();
       if (result === null || result.ending.kind === "aborted") return null;
       if (result.ending.kind !== "failed") {
-        Object.assign(health, { failuresInARow: 0, pausesInARow: 0, troubleSince: null });
+        Object.assign(health, {
+          hasAnswered: true,
+          loginRetries: 0,
+          failuresInARow: 0,
+          pausesInARow: 0,
+          troubleSince: null,
+        });
         health.hasWorked ||= kind.role !== "probe";
         return result;
       }
@@ -63,7 +78,7 @@ export class Providers {
       else if (hopeless)
         this.stop.soon({ status: "failed", reason: `${health.name} cannot work: ${hopeless}` });
       if (hopeless || (hasStandIn && this.isPaused(kind))) return result;
-      if (failure.class === "rate-limit") continue;
+      if (failure.class === "rate-limit" || failure.class === "login") continue;
       if (failure.class === "fatal") return result;
       if (++passingFailures === PASSING_TRIES) return result;
       if (!(await this.stop.sleepUntil(Date.now() + this.backOff(passingFailures - 1)))) return null;
@@ -77,7 +92,8 @@ export class Providers {
   /** Pauses the provider where that may help. Returns the reason when nothing will. */
   private noteFailure(health: Health, failure: Failure): string | null {
     health.troubleSince ??= Date.now();
-    if (failure.class === "login") return failure.detail;
+    if (failure.class === "login") return this.noteLoginFailure(health, failure);
+    if (isOutOfCredit(failure)) return failure.detail;
     if (failure.class === "fatal") {
       // A provider that has worked may be refusing just this input.
       return health.hasWorked && ++health.failuresInARow < REFUSALS_TO_STOP ? null : failure.detail;
@@ -99,6 +115,15 @@ export class Providers {
     return null;
   }
 
+  private noteLoginFailure(health: Health, { detail }: Failure): string | null {
+    if (!health.renewsLogin || !health.hasAnswered) return detail;
+    if (Date.now() < health.pausedUntil) return null;
+    if (health.loginRetries === LOGIN_RETRIES) return detail;
+    const wait = this.backOff(FIRST_LOGIN_PAUSE + health.loginRetries++);
+    this.pause(health, Date.now() + wait, `its login may be in the middle of a renewal: ${detail}`);
+    return null;
+  }
+
   private pause(health: Health, until: number, reason: string, isStated = false): void {
     // Calls that were in flight when the pause began bring no news, unless they name a time.
     const isPaused = Date.now() < health.pausedUntil;
@@ -113,12 +138,16 @@ export class Providers {
   }
 
   private healthOf({ role, agent }: CallKind): Health {
-    const provider = providerOf(parseSpec(agent));
+    const spec = parseSpec(agent);
+    const provider = providerOf(spec);
     const name = provider ?? `"${agent}" (${role})`;
     const health = this.health.get(name) ?? {
       name,
       longestCutOff: provider === null ? LONGEST_COMMAND_CUT_OFF : LONGEST_PAUSE,
+      renewsLogin: spec.kind !== "api",
+      hasAnswered: false,
       hasWorked: false,
+      loginRetries: 0,
       failuresInARow: 0,
       pausesInARow: 0,
       troubleSince: null,

@@ -75,7 +75,7 @@ function start(sandbox: Sandbox | null, request: ProcessRequest, marker: string)
   const [program = "", ...args] = argv;
   return execa(program, args, {
     cwd,
-    env: { ...env, TMPDIR: tempDir, TMP: tempDir, TEMP: tempDir, PWD: cwd, [marker]: "1" },
+    env: { ...env, ...tempVariables(tempDir), PWD: cwd, [marker]: "1" },
     extendEnv: false,
     // A session of its own, which the terminal's signals do not reach.
     detached: true,
@@ -83,6 +83,11 @@ function start(sandbox: Sandbox | null, request: ProcessRequest, marker: string)
     reject: false,
     ...(request.input ? { input: request.input } : { stdin: "ignore" }),
   });
+}
+
+/** Claude Code and zsh each have a variable of their own, and would write to /tmp without it. */
+function tempVariables(dir: string): Record<string, string> {
+  return { TMPDIR: dir, TMP: dir, TEMP: dir, CLAUDE_CODE_TMPDIR: dir, TMPPREFIX: join(dir, "zsh") };
 }
 
 async function watch(

@@ -9,7 +9,15 @@ import { createAgent } from "../../src/agents/create-agent.js";
 import { withOverrides } from "../../src/agents/prices.js";
 import type { ProcessRequest } from "../../src/process/launcher.js";
 import { tempDir, writeFiles } from "../helpers/repo.js";
-import { assertOutcome, PRESETS, REPLY, type Recording, readRecording, SCENARIOS } from "./recordings.js";
+import {
+  assertOutcome,
+  PRESETS,
+  presetOf,
+  REPLY,
+  type Recording,
+  readRecording,
+  SCENARIOS,
+} from "./recordings.js";
 
 type Play = (process: ProcessRequest) => Promise<Recording>;
 
@@ -17,10 +25,14 @@ type Play = (process: ProcessRequest) => Promise<Recording>;
 function playedPreset(spec: string, env = {}) {
   const dir = tempDir();
   const name = spec.split(":")[0];
-  writeFiles(dir, { [name]: "" });
-  chmodSync(join(dir, name), 0o755);
+  writeFiles(dir, { [presetOf(name)]: "" });
+  chmodSync(join(dir, presetOf(name)), 0o755);
   return async (play: Play, request: Partial<AgentRequest> = {}) => {
-    const launcher = { run: async (process) => ({ ...(await play(process)), durationMs: 1 }) };
+    const answer = (process) =>
+      process.argv.includes("--version")
+        ? { stdout: name === "opencode2" ? "opencode v2.2.5" : "1.19.5" }
+        : play(process);
+    const launcher = { run: async (process) => ({ ...(await answer(process)), durationMs: 1 }) };
     const context = {
       launcher,
       prices: withOverrides(),
@@ -29,7 +41,7 @@ function playedPreset(spec: string, env = {}) {
       cwd: dir,
     };
     const place = { dir, scratchDir: dir };
-    return (await createAgent(spec, context)).run({
+    return (await createAgent(presetOf(spec), context)).run({
       role: "agent",
       prompt: "Do it.",
       place,
@@ -175,3 +187,28 @@ test.each([
   );
   expect(KEYS.filter((key) => key in given)).toEqual(expected);
 });
+
+test.each([
+  ["BEDROCK", {}, ".aws"],
+  ["VERTEX", {}, ".config/gcloud/application_default_credentials.json"],
+  ["VERTEX", { GOOGLE_APPLICATION_CREDENTIALS: "key.json" }, "key.json"],
+])(
+  "Claude Code that its settings send to %s may read that cloud's login alone",
+  async (cloud, paths, expected) => {
+    const HOME = tempDir();
+    writeFiles(HOME, {
+      ".claude/settings.json": JSON.stringify({ env: { [`CLAUDE_CODE_USE_${cloud}`]: "1" } }),
+      ".aws/credentials": "decoy",
+      ".config/gcloud/application_default_credentials.json": "decoy",
+      "key.json": "decoy",
+    });
+    const env = Object.fromEntries(Object.entries(paths).map(([name, path]) => [name, join(HOME, path)]));
+    let given: ProcessRequest;
+    await playedPreset("claude", { HOME, AWS_SESSION_TOKEN: "decoy", ...env })(async (process) => {
+      given = process;
+      return timedOut("");
+    });
+    expect(given.readable.filter((path) => path.startsWith(HOME))).toEqual([join(HOME, expected)]);
+    expect("AWS_SESSION_TOKEN" in given.env).toBe(cloud === "BEDROCK");
+  },
+);

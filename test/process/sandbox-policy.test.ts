@@ -39,6 +39,21 @@ describe("the policy", () => {
     expect(plan((root) => ({ readable: [join(root, "home")] })).rules).toContain("hidden home/.aws");
   });
 
+  test("past conversations are covered, and their own program may still write its state", () => {
+    const { rules, env, root } = plan((root) => {
+      const files = [".codex/sessions/a", ".codex/auth.json", ".codex/state_5.sqlite", ".claude/projects/a"];
+      writeFiles(join(root, "home"), Object.fromEntries(files.map((path) => [path, ""])));
+      return { writable: [join(root, "home/.codex")] };
+    });
+    expect(rules.filter((rule) => !usual.includes(rule))).toEqual([
+      "write home/.codex",
+      "blank home/.codex/sessions",
+      "hidden home/.claude/projects",
+      "hidden home/.codex/state_5.sqlite",
+    ]);
+    expect(env.CODEX_SQLITE_HOME).toContain(join(root, "all/own"));
+  });
+
   test("a link inside a hidden folder is kept with what it leads to", () => {
     const { root, rules, links } = plan((root) => {
       symlinkSync("tools", join(root, "source/bin"));
@@ -75,6 +90,7 @@ describe("the Seatbelt profile", () => {
       '(allow file-read* (subpath "/w/tool"))',
       '(allow file-read-metadata (literal "/w/link"))',
       '(allow file-read-metadata (literal "/w/a"))',
+      '(allow file-read-data (literal "/w/a"))',
     ];
     expect(lines.filter((line) => expected.includes(line))).toEqual(expected);
   });

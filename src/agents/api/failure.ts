@@ -23,7 +23,9 @@ const sdkErrorSchema = z
 export function httpFailureOf(error: unknown): HttpFailure {
   const { status, headers, type, code, param } = sdkErrorSchema.parse(error);
   const said = messageOf(error);
-  const labels = [code ?? type, param, rootCause(error)].filter((label) => label && !said.includes(label));
+  const labels = [...new Set([code, type, param, rootCause(error)])].filter(
+    (label) => label && !said.includes(label),
+  );
   return { status, headers, message: labels.length === 0 ? said : `${said} (${labels.join(", ")})` };
 }
 

@@ -5,15 +5,19 @@ import type { Adapter, Feature, ModelRequest, Turn } from "./model.js";
 export type Model = (request: ModelRequest) => Promise<Turn>;
 
 const MIN_OUTPUT_TOKENS = 1000;
-const OUTPUT_LIMIT = /max_(completion_)?tokens|output tokens|in the completion/i;
+const OUTPUT_LIMIT = /max_(completion_|output_)?tokens|output tokens|in the completion/i;
 const UNKNOWN = "(unsupported|unrecognized|unknown|unexpected|extra|not (supported|permitted|allowed))";
 
 /** How servers word their rejection of each feature. The first match that is still in use gives way. */
 const REJECTIONS: readonly (readonly [Feature, RegExp])[] = [
   ["reasoning-with-tools", /reasoning_effort/],
+  ["sealed-reasoning", /encrypted.content/i],
   ["caching", /cache_control|prompt_cache/],
   ["max-completion-tokens", RegExp(`^(?=.*max_completion_tokens)(?=.*${UNKNOWN})`, "is")],
-  ["schema", /response_format|output_config|output.format|structured output|json.?schema|grammar/i],
+  [
+    "schema",
+    /response_format|text\.format|output_config|output.format|structured output|json.?schema|grammar/i,
+  ],
   ["tool-choice", /tool_choice/],
   ["system-role", /(system|developer)\b.{0,30}not (supported|enabled)|not support\b.{0,10}system/i],
   ["tools", /not support\b.{0,10}(tool|function)|\btools?\b.{0,30}(not supported|requires --)/i],

@@ -1,5 +1,5 @@
 import { CAP_REACHED, type Usage } from "../agent.js";
-import { costOf, type Prices, type Tokens } from "../prices.js";
+import { costOf, isPriced, type Prices, type Tokens } from "../prices.js";
 import type { Turn } from "./model.js";
 
 const CHARS_PER_TOKEN = 4;
@@ -65,7 +65,7 @@ export class Meter {
       inputTokens: this.usage.inputTokens + tokens.input,
       outputTokens: this.usage.outputTokens + tokens.output,
       costUsd: this.usage.costUsd + this.cost(tokens),
-      estimated: this.usage.estimated || estimated,
+      estimated: this.usage.estimated || estimated || !isPriced(this.prices, this.model),
     };
   }
 

@@ -50,6 +50,7 @@ export type Feature =
   | "tool-choice"
   | "system-role"
   | "max-completion-tokens"
+  | "sealed-reasoning"
   | "reasoning-with-tools";
 
 export interface ModelRequest {

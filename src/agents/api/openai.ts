@@ -4,6 +4,7 @@ import { z } from "zod";
 import { fingerprint } from "../../support/hash.js";
 import { clientOptions } from "./client-options.js";
 import type { Endpoint } from "./endpoint.js";
+import { httpFailureOf } from "./failure.js";
 import {
   type Adapter,
   argumentsOf,
@@ -15,6 +16,7 @@ import {
   tokenCount,
   wellFormed,
 } from "./model.js";
+import { responsesAdapter } from "./openai-responses.js";
 
 const usageSchema = z.object({
   prompt_tokens: tokenCount,
@@ -47,6 +49,7 @@ const responseSchema = z.object({
   usage: usageSchema.optional().catch(undefined),
 });
 
+const POINTS_TO_RESPONSES = /v1\/responses|responses API|not a chat model/i;
 const STOPS: Readonly<Record<string, Turn["stop"]>> = { length: "cut-off", content_filter: "refused" };
 
 export function openaiAdapter(model: string, endpoint: Endpoint, env: NodeJS.ProcessEnv): Adapter {
@@ -58,13 +61,35 @@ export function openaiAdapter(model: string, endpoint: Endpoint, env: NodeJS.Pro
     organization: env.OPENAI_ORG_ID?.trim() || null,
     project: env.OPENAI_PROJECT_ID?.trim() || null,
   });
-  return async (request, dropped) =>
+  const chat: Adapter = async (request, dropped) =>
     readTurn(
       await client.chat.completions.create(
         { model, ...toBody(request, dropped) },
         { signal: request.signal },
       ),
     );
+  return whicheverWorks(chat, responsesAdapter(client, model));
+}
+
+/** Every server has Chat Completions. The Responses API takes over once a refusal points to it. */
+function whicheverWorks(chat: Adapter, responses: Adapter): Adapter {
+  let usesResponses = false;
+  return async (request, dropped) => {
+    if (usesResponses) return responses(request, dropped);
+    try {
+      return await chat(request, dropped);
+    } catch (refusal) {
+      if (!POINTS_TO_RESPONSES.test(httpFailureOf(refusal).message)) throw refusal;
+      try {
+        const turn = await responses(request, dropped);
+        usesResponses = true;
+        return turn;
+      } catch (error) {
+        // A gateway may pass on the refusal and lack the API.
+        throw [404, 405, 501].includes(httpFailureOf(error).status ?? 0) ? refusal : error;
+      }
+    }
+  };
 }
 
 function toBody(

@@ -1,21 +1,31 @@
-import { mkdir, readdir, readFile, symlink, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { spendingInChats } from "./gemini-chats.js";
 import { geminiReader } from "./gemini-events.js";
-import type { Preset } from "./preset.js";
-import { readSettings } from "./settings.js";
+import { keepRenewed, mirror } from "./mirror.js";
+import { type Account, keyIn, type Preset, type User } from "./preset.js";
+import { readSettings, section, settingsAt, textAt } from "./settings.js";
 
-/** Where Gemini CLI keeps conversations and what it has learnt. */
-const NOT_SHARED = ["tmp", "history", "projects.json", "GEMINI.md", "settings.json"];
+/** Where Gemini CLI keeps conversations, what it has learnt, and extensions, which bring servers and hooks. */
+const NOT_SHARED = ["tmp", "history", "projects.json", "extensions", "GEMINI.md", "settings.json"];
 const LOGIN_FILES = ["oauth_creds.json", "gemini-credentials.json", "google_accounts.json"];
 
+const stateFolder = ({ env, home }: User): string => join(env.GEMINI_CLI_HOME || home, ".gemini");
+
 export const gemini: Preset = {
-  npmPackage: "@google/gemini-cli",
-  login: "Run `gemini` once to sign in, or set a valid GEMINI_API_KEY.",
+  install: "Run `npm install -g @google/gemini-cli`",
+  login:
+    "Run `gemini`, choose the API key with /auth, and set a valid GEMINI_API_KEY. Signing in with Google needs an organisation's licence.",
   secrets: () => [/^GEMINI_/, /^GOOGLE_(API_KEY|APPLICATION_CREDENTIALS|CLOUD_ACCESS_TOKEN)$/],
-  async prepare({ model, env, home, folder }) {
-    const userState = join(env.GEMINI_CLI_HOME || home, ".gemini");
-    await mirrorState(userState, join(folder, ".gemini"));
+  account,
+  repoSettings: { ".gemini/settings.json": ["$schema", "context"] },
+  async prepare(call) {
+    const { model, folder } = call;
+    // No flag stops Gemini CLI from saving its conversation, so each call gets a home that is thrown away.
+    const [from, to] = [stateFolder(call), join(folder, ".gemini")];
+    await mirror(from, to, (name) => !NOT_SHARED.includes(name));
+    await writeFile(join(to, "GEMINI.md"), textAt(join(from, "GEMINI.md")));
+    await writeFile(join(to, "settings.json"), withoutCommands(textAt(join(from, "settings.json"))));
     return {
       args: [
         ["--approval-mode", "yolo", "--output-format", "stream-json"],
@@ -24,26 +34,36 @@ export const gemini: Preset = {
         model === undefined ? [] : ["--model", model],
       ].flat(),
       env: { GEMINI_CLI_HOME: folder, GEMINI_CLI_TRUST_WORKSPACE: "true", GEMINI_SANDBOX: "false" },
-      writable: LOGIN_FILES.map((name) => join(userState, name)),
-      savedSpending: () => spendingInChats(join(folder, ".gemini")),
+      writable: LOGIN_FILES.map((name) => join(from, name)),
+      savedSpending: () => spendingInChats(to),
+      async after() {
+        for (const name of LOGIN_FILES) await keepRenewed(join(to, name), join(from, name));
+      },
     };
   },
   reader: geminiReader,
 };
 
-/** No flag stops Gemini CLI from saving its conversation, so each call gets a home that is thrown away. */
-async function mirrorState(from: string, to: string): Promise<void> {
-  await mkdir(to);
-  for (const name of await readdir(from).catch(() => [])) {
-    if (!NOT_SHARED.includes(name)) await symlink(join(from, name), join(to, name));
-  }
-  const read = (name: string): Promise<string> => readFile(join(from, name), "utf8").catch(() => "");
-  await writeFile(join(to, "GEMINI.md"), await read("GEMINI.md"));
-  await writeFile(join(to, "settings.json"), withoutHooks(await read("settings.json")));
+/** Settings that cannot be read stay as they are, so that Gemini CLI says what is wrong with them. */
+function withoutCommands(text: string): string {
+  const settings = readSettings(text);
+  if (!settings) return text;
+  return JSON.stringify({
+    ...settings,
+    hooksConfig: { enabled: false },
+    mcp: undefined,
+    tools: { ...section(settings, "tools"), discoveryCommand: undefined },
+    advanced: { ...section(settings, "advanced"), ignoreLocalEnv: true },
+  });
 }
 
-/** Settings that cannot be read stay as they are, so that Gemini CLI says what is wrong with them. */
-function withoutHooks(text: string): string {
-  const settings = readSettings(text);
-  return settings ? JSON.stringify({ ...settings, hooksConfig: { enabled: false } }) : text;
+function account(user: User): Account {
+  const { selectedType } = section(settingsAt(join(stateFolder(user), "settings.json")), "security", "auth");
+  if (selectedType === "oauth-personal") return { kind: "subscription", source: "your Google sign-in" };
+  if (selectedType === "vertex-ai" || (!selectedType && user.env.GOOGLE_GENAI_USE_VERTEXAI === "true")) {
+    return { kind: "metered", source: "your account with Vertex AI", cloud: "google" };
+  }
+  if (selectedType === "gemini-api-key" && !user.env.GEMINI_API_KEY)
+    return { kind: "metered", source: "its saved key" };
+  return keyIn(user.env, "GEMINI_API_KEY") ?? { kind: "unknown", source: "/auth in `gemini` tells" };
 }

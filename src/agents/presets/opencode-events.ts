@@ -17,6 +17,10 @@ const stepSchema = z.object({
 });
 const errorSchema = z.object({
   name: text,
+  // Version 2 has these three in place of the others.
+  type: text,
+  message: text,
+  status: maybeNumber,
   data: z
     .object({
       message: text,
@@ -42,11 +46,16 @@ const eventSchema = z.discriminatedUnion("type", [
 
 const STATUS_OF = new Map([
   ["ProviderAuthError", 401],
+  ["provider.auth", 401],
   ["ContextOverflowError", 413],
 ]);
 const LOGGED_ERROR = / level=ERROR .*?message=("stream error"|failed) .*?\berror="((?:[^"\\]|\\.)*)/;
 
-export function opencodeReader(progress: Progress, model: string | undefined): Reader {
+const RETRYING: Failure = { class: "passing", detail: "opencode keeps repeating a request to its provider." };
+
+/** Version 2 starts a step before the model answers, and shows a retry only by starting the step again. */
+export function opencodeReader(progress: Progress, model: string | undefined, isSecond = false): Reader {
+  let isWaiting = false;
   let said = "";
   let logged: string | undefined;
 
@@ -64,7 +73,13 @@ export function opencodeReader(progress: Progress, model: string | undefined): R
     if (["stop", "length"].includes(reason)) progress.ending = { kind: "replied", reply: said };
   }
 
-  function failureOf({ name, data }: z.infer<typeof errorSchema>): Failure {
+  function failureOf({ name, data, ...flat }: z.infer<typeof errorSchema>): Failure {
+    if (isSecond) {
+      return classifyHttpFailure({
+        status: flat.status ?? STATUS_OF.get(flat.type),
+        message: `${flat.message} (${flat.type})`,
+      });
+    }
     if (logged?.startsWith("ProviderModelNotFoundError")) {
       // A provider without a login has no models, so the two cannot be told apart.
       return classifyHttpFailure({
@@ -88,7 +103,10 @@ export function opencodeReader(progress: Progress, model: string | undefined): R
         progress.fail(failureOf(event.error));
         return;
       }
-      progress.modelAnswered();
+      const startsStep = isSecond && event.type === "step_start";
+      if (!startsStep) progress.modelAnswered();
+      else if (isWaiting) progress.retry(RETRYING);
+      isWaiting = startsStep;
       if (event.type === "step_finish") readStep(event.part);
       else if (event.type === "text") {
         said = event.part.text;

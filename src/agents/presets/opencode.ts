@@ -1,11 +1,13 @@
 import { join } from "node:path";
 import { z } from "zod";
+import { copyLogins, keepRenewedLogins, readLogin } from "../../store/opencode-logins.js";
 import { MODEL_PROVIDER_KEYS } from "../agent-env.js";
 import { isFile } from "../find-program.js";
 import { STATE_FOLDERS } from "../state-folders.js";
+import type { Cloud } from "./clouds.js";
 import { opencodeReader } from "./opencode-events.js";
-import type { Preset } from "./preset.js";
-import { readSettings } from "./settings.js";
+import { type Account, type Call, keyIn, type Preset, type User } from "./preset.js";
+import { type ProgramSettings, readSettings, section, settingsAt } from "./settings.js";
 
 /** Providers whose variables do not start with their name. */
 const PREFIXES = new Map([
@@ -16,43 +18,117 @@ const PREFIXES = new Map([
   ["fireworks-ai", "FIREWORKS"],
   ["moonshotai", "MOONSHOT"],
 ]);
+const CLOUDS = new Map<string, Cloud>([
+  ["amazon-bedrock", "aws"],
+  ["google-vertex", "google"],
+  ["google-vertex-anthropic", "google"],
+]);
+const SETTINGS_FILES = ["opencode.json", "opencode.jsonc"];
+
+const dataFile = ({ env, home }: User, name: string): string =>
+  join(env.XDG_DATA_HOME || join(home, ".local/share"), "opencode", name);
+
 export const opencode: Preset = {
-  npmPackage: "opencode-ai",
+  install: "Run `npm install -g opencode-ai`",
   login: "Run `opencode auth login`, or set the provider's API key.",
-  secrets(_env, model) {
+  secrets(model) {
     const provider = model?.split("/")[0];
-    if (provider === undefined) return [/^OPENCODE_/, MODEL_PROVIDER_KEYS];
-    const prefix = PREFIXES.get(provider) ?? provider.toUpperCase().replace(/\W/g, "_");
-    return [/^OPENCODE_/, new RegExp(`^${prefix}_(?!ADMIN)`)];
+    return [/^OPENCODE_/, provider === undefined ? MODEL_PROVIDER_KEYS : variablesOf(provider)];
   },
-  prepare: ({ request: { place }, model, env, home }) => ({
-    args: [
-      // Without a title it pays a model for one.
-      ["run", "--format", "json", "--auto", "--title", "nightschool", "--dir", place.dir],
-      // Only the log shows that it is retrying.
-      ["--print-logs", "--log-level", "ERROR"],
-      model === undefined ? [] : ["--model", model],
-    ].flat(),
-    env: {
-      OPENCODE_DB: ":memory:",
-      OPENCODE_DISABLE_AUTOUPDATE: "1",
-      // Else it runs the repository's plugins and MCP servers, and rewrites its opencode.json.
-      OPENCODE_DISABLE_PROJECT_CONFIG: "1",
-      OPENCODE_CONFIG_CONTENT: inlineConfig(env.OPENCODE_CONFIG_CONTENT, place.dir),
-    },
-    writable: STATE_FOLDERS.opencode(env, home),
-  }),
+  account,
+  async prepare(call) {
+    const { request, model, env, home, folder } = call;
+    const isFirst = Number(/(\d+)\.\d+\.\d+/.exec(await call.version())?.[1] ?? 1) < 2;
+    // Version 2 keeps logins and conversations in one database, so the call gets a copy with the logins alone.
+    const [usersOwn, copy] = [dataFile(call, "opencode.db"), join(folder, "opencode.db")];
+    const lent = isFirst ? undefined : copyLogins(usersOwn, copy);
+    return {
+      args: [
+        // Without a title it pays a model for one.
+        ["run", "--format", "json", "--auto", "--title", "nightschool"],
+        // Version 2 would hand the work to a background service, outside the sandbox.
+        isFirst ? ["--dir", request.place.dir] : ["--standalone"],
+        // Only the log shows that version 1 is retrying.
+        isFirst ? ["--print-logs", "--log-level", "ERROR"] : [],
+        model === undefined ? [] : ["--model", model],
+      ].flat(),
+      env: {
+        OPENCODE_DB: lent ? copy : ":memory:",
+        OPENCODE_DISABLE_AUTOUPDATE: "1",
+        // Else it runs the repository's plugins and MCP servers, and rewrites its opencode.json.
+        OPENCODE_DISABLE_PROJECT_CONFIG: "1",
+        OPENCODE_CONFIG_CONTENT: inlineConfig(call),
+      },
+      writable: STATE_FOLDERS.opencode(env, home),
+      ...(!isFirst && { reader: (progress, model) => opencodeReader(progress, model, true) }),
+      ...(lent && { after: () => keepRenewedLogins(copy, usersOwn, lent) }),
+    };
+  },
   reader: opencodeReader,
 };
 
-function inlineConfig(usersOwn: string | undefined, dir: string): string {
-  const config = readSettings(usersOwn ?? "");
-  // Turning the project's settings off also turns its entry file off.
-  const entryFile = ["AGENTS.md", "CLAUDE.md"].map((name) => join(dir, name)).find((path) => isFile(path));
-  const instructions = [
-    ...z.array(z.string()).catch([]).parse(config?.instructions),
+function variablesOf(provider: string): RegExp {
+  const prefix = PREFIXES.get(provider) ?? provider.toUpperCase().replace(/\W/g, "_");
+  return new RegExp(`^${prefix}_(?!ADMIN)`);
+}
+
+function inlineConfig(call: Call): string {
+  const { dir } = call.request.place;
+  const config = readSettings(call.env.OPENCODE_CONFIG_CONTENT ?? "") ?? {};
+  const listed = (settings: ProgramSettings): string[] =>
+    z.array(z.string()).catch([]).parse(settings.instructions);
+  // Turning the project's settings off also turns its docs off.
+  const entryFile = ["AGENTS.md", "CLAUDE.md", "CONTEXT.md"].find((name) => isFile(join(dir, name)));
+  const named = SETTINGS_FILES.flatMap((name) => listed(settingsAt(join(dir, name))));
+  const docs = [
     ...(entryFile ? [entryFile] : []),
+    ...named.filter((glob) => !/^(\w+:|[/~])|\.\.\//.test(glob)),
   ];
-  // A snapshot would leave a reviewer's files in the user's folder, and sharing would publish them.
-  return JSON.stringify({ ...config, instructions, snapshot: false, share: "disabled" });
+  const off = { type: "local", command: ["false"], enabled: false };
+  return JSON.stringify({
+    ...config,
+    instructions: [...listed(config), ...docs.map((path) => join(dir, path))],
+    mcp: Object.fromEntries([config, ...userSettings(call)].flatMap(serverNames).map((name) => [name, off])),
+    // A snapshot would leave a reviewer's files in the user's folder, and sharing would publish them.
+    snapshot: false,
+    share: "disabled",
+  });
+}
+
+function userSettings({ env, home }: User): ProgramSettings[] {
+  const folders = [join(env.XDG_CONFIG_HOME || join(home, ".config"), "opencode"), join(home, ".opencode")];
+  const files = [...folders, ...(env.OPENCODE_CONFIG_DIR ? [env.OPENCODE_CONFIG_DIR] : [])].flatMap(
+    (folder) => ["config.json", ...SETTINGS_FILES].map((name) => join(folder, name)),
+  );
+  return [...files, env.OPENCODE_CONFIG ?? ""].map(settingsAt);
+}
+
+/** Version 2 lists them under `servers`, beside `timeout`, and reads version 1's form too. */
+function serverNames(settings: ProgramSettings): string[] {
+  return [section(settings, "mcp"), section(settings, "mcp", "servers")].flatMap((servers) =>
+    Object.keys(servers).filter((name) => typeof section(servers, name).type === "string"),
+  );
+}
+
+function account(user: User): Account {
+  const model = user.model ?? userSettings(user).findLast((settings) => settings.model)?.model;
+  const provider = typeof model === "string" ? model.split("/")[0] : undefined;
+  if (provider === undefined)
+    return { kind: "unknown", source: "name the model, as in opencode:PROVIDER/MODEL" };
+  const cloud = CLOUDS.get(provider);
+  if (cloud) return { kind: "metered", source: `your account with ${provider}`, cloud };
+
+  const file = dataFile(user, "auth.json");
+  const saved = readLogin(dataFile(user, "opencode.db"), provider);
+  const { type, expires } = saved ? section(readSettings(saved)) : section(settingsAt(file), provider);
+  if (type === "oauth") {
+    const renewal = typeof expires === "number" &&
+      expires > 0 && { file: `${file}#${provider}`, expiresAt: expires };
+    return { kind: "subscription", source: `your ${provider} login`, ...(renewal && { renewal }) };
+  }
+  if (type) return { kind: "metered", source: `its saved ${provider} key` };
+  const keys = Object.keys(user.env).filter(
+    (name) => variablesOf(provider).test(name) && name.endsWith("_KEY"),
+  );
+  return keyIn(user.env, ...keys) ?? { kind: "unknown", source: "`opencode auth list` tells" };
 }

@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import type { ProcessResult } from "../../process/launcher.js";
-import { CannotWorkError } from "../../support/errors.js";
+import { CannotWorkError, messageOf } from "../../support/errors.js";
 import type { Agent, AgentEnding, AgentRequest, AgentResult, Failure } from "../agent.js";
 import { agentEnv } from "../agent-env.js";
 import { withCallFolder } from "../call-folder.js";
@@ -8,53 +8,88 @@ import type { AgentContext } from "../context.js";
 import { exitFailure } from "../exit-failure.js";
 import { findProgram, neededToRun } from "../find-program.js";
 import { LOGIN_FIX } from "../http-failure.js";
-import type { PresetName } from "../spec.js";
-import { claude } from "./claude.js";
-import { codex } from "./codex.js";
-import { gemini } from "./gemini.js";
-import { opencode } from "./opencode.js";
+import { type PresetName, programOf } from "../spec.js";
+import { STATE_FOLDERS } from "../state-folders.js";
+import { accountOf, PRESETS } from "./all.js";
+import { CLOUD_SECRETS, cloudFiles } from "./clouds.js";
 import { Output } from "./output.js";
-import type { Preset } from "./preset.js";
+import type { Account, Invocation, Preset } from "./preset.js";
 import { Progress } from "./progress.js";
+import { inTurn } from "./renewal.js";
+import { withHarmlessSettings } from "./repo-settings.js";
 
-const PRESETS: Readonly<Record<PresetName, Preset>> = { claude, codex, gemini, opencode };
 const MERGE_STDERR = ["/bin/sh", "-c", 'exec "$0" "$@" 2>&1'];
+const ERRAND_TIMEOUT_MS = 60_000;
 
 export function createPresetAgent(
   spec: string,
-  { name, model }: { readonly name: PresetName; readonly model: string | undefined },
+  choice: { readonly name: PresetName; readonly model: string | undefined },
   context: AgentContext,
 ): Agent {
+  const { name, model } = choice;
   const preset = PRESETS[name];
-  const program = findProgram(name, context.env, context.cwd);
+  const program = findProgram(programOf(name), context.env, context.cwd);
   if (program === undefined) {
     throw new CannotWorkError(
-      `The agent "${name}" is not installed, or not on PATH. Run \`npm install -g ${preset.npmPackage}\`, or choose another agent.`,
+      `The agent "${name}" is not installed, or not on PATH. ${preset.install}, or choose another agent.`,
     );
   }
   const readable = neededToRun(program);
+  const home = context.env.HOME || homedir();
 
-  const call = async (request: AgentRequest, folder: string): Promise<AgentResult> => {
-    const env = agentEnv(context, request, preset.secrets(context.env, model));
-    const invocation = await preset.prepare({ request, model, env, home: env.HOME || homedir(), folder });
-    const progress = new Progress(context.prices, request.timeoutMs);
-    const output = new Output(preset.reader(progress, model));
-    const result = await progress.watch(request.signal, (signal) =>
+  const errand = (request: AgentRequest, argv: string[], writable: string[] = []): Promise<ProcessResult> => {
+    const env = agentEnv(context, request, []);
+    return context.launcher.run({
+      argv,
+      place: request.place,
+      env,
+      timeoutMs: ERRAND_TIMEOUT_MS,
+      readable,
+      writable,
+    });
+  };
+  let known = "";
+  const versionFor = async (request: AgentRequest): Promise<string> => {
+    known ||= (await errand(request, [program, "--version"], STATE_FOLDERS[name](context.env, home))).stdout;
+    return known;
+  };
+
+  const call = async (request: AgentRequest, folder: string, progress: Progress): Promise<AgentResult> => {
+    const { cloud } = accountOf(choice, context.env);
+    const env = agentEnv(context, request, [
+      ...preset.secrets(model),
+      ...(cloud ? [CLOUD_SECRETS[cloud]] : []),
+    ]);
+    const login = cloudFiles(cloud, env, home);
+    const invocation = await preset.prepare({
+      request,
+      model,
+      env,
+      home,
+      folder,
+      version: () => versionFor(request),
+    });
+    const output = new Output((invocation.reader ?? preset.reader)(progress, model));
+    const start = (signal: AbortSignal): Promise<ProcessResult> =>
       context.launcher.run({
         argv: [...(output.readsStderr ? MERGE_STDERR : []), program, ...invocation.args],
         place: request.place,
         env: { ...env, ...invocation.env },
         // A first slash would make the prompt one of the program's own commands.
-        input: request.prompt.replace(/^\s*\//, "\u2060/"),
+        input: invocation.hasPrompt ? undefined : request.prompt.replace(/^\s*\//, "\u2060/"),
         timeoutMs: request.timeoutMs,
         signal,
         // After SIGINT the programs still tell what they spent.
         stopSignal: "SIGINT",
         onLine: (line) => output.line(line),
-        writable: invocation.writable,
-        readable,
-      }),
-    );
+        writable: [...invocation.writable, ...login.writable],
+        readable: [...readable, ...login.readable],
+      });
+    const git = (args: string[]): Promise<unknown> => errand(request, ["git", ...args]);
+    const result = await withHarmlessSettings(
+      { dir: request.place.dir, keys: preset.repoSettings ?? {}, git },
+      () => progress.watch(request.signal, start),
+    ).finally(() => tidyUp(invocation, progress));
     const ending = endingOf(name, request, output.end(result), progress);
     if (progress.usage.inputTokens === 0 && invocation.savedSpending) {
       progress.spentInAll(await invocation.savedSpending().catch(() => []));
@@ -70,8 +105,24 @@ export function createPresetAgent(
 
   return {
     spec,
-    run: (request) => withCallFolder(request.place, (folder) => call(request, folder)),
+    run(request) {
+      const { timeoutMs, signal, place } = request;
+      const progress = new Progress(context.prices, timeoutMs);
+      const renewal = (): Account["renewal"] => accountOf(choice, context.env).renewal;
+      return inTurn({ renewal, heard: () => progress.heard, timeoutMs, signal }, () =>
+        withCallFolder(place, (folder) => call(request, folder, progress)),
+      );
+    },
   };
+}
+
+/** A paid result must outlive a failed clean-up. */
+async function tidyUp({ after }: Invocation, { trace }: Progress): Promise<void> {
+  try {
+    await after?.();
+  } catch (error) {
+    trace.text(`[nightschool could not tidy up after the program: ${messageOf(error)}]`);
+  }
 }
 
 function endingOf(

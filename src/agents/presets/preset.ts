@@ -1,15 +1,25 @@
 import type { ProcessResult } from "../../process/launcher.js";
 import type { AgentRequest } from "../agent.js";
+import type { Env } from "../state-folders.js";
+import type { Cloud } from "./clouds.js";
 import type { Progress, Spending } from "./progress.js";
+import type { HarmlessKeys } from "./repo-settings.js";
 
-export interface Call {
-  readonly request: AgentRequest;
+/** What decides how a program logs in. */
+export interface User {
+  readonly env: Env;
+  readonly home: string;
   readonly model: string | undefined;
+}
+
+export interface Call extends User {
+  readonly request: AgentRequest;
   /** The environment so far, without the secrets that this program has no use for. */
   readonly env: Readonly<Record<string, string>>;
-  readonly home: string;
   /** An empty folder that is removed after the call. */
   readonly folder: string;
+  /** What the program prints for `--version`. */
+  version(): Promise<string>;
 }
 
 export interface Invocation {
@@ -17,8 +27,14 @@ export interface Invocation {
   readonly env: Readonly<Record<string, string>>;
   /** The program's own state. */
   readonly writable: readonly string[];
+  /** The arguments hold the prompt, so standard input stays empty. */
+  readonly hasPrompt?: true;
+  /** For a version that prints other events than the preset's reader knows. */
+  readonly reader?: Preset["reader"];
   /** Reads what a call spent from the files that it left, when its output did not say. */
   readonly savedSpending?: () => Promise<Spending[]>;
+  /** Runs once the program has ended, however it ended. */
+  readonly after?: () => void | Promise<void>;
 }
 
 /** Reads one call's output into its `Progress`. */
@@ -31,13 +47,34 @@ export interface Reader {
   end?(result: ProcessResult): void;
 }
 
+/** Who pays for a program's work, as far as its variables and files tell. */
+export interface Account {
+  readonly kind: "subscription" | "metered" | "unknown";
+  /** Such as "the key in CODEX_API_KEY". */
+  readonly source: string;
+  readonly cloud?: Cloud;
+  /** For a login that the program renews with a token that works only once. In epoch milliseconds. */
+  readonly renewal?: { readonly file: string; readonly expiresAt: number };
+}
+
 /** All that nightschool knows about running one agent program. */
 export interface Preset {
-  readonly npmPackage: string;
+  /** The command that installs it, or where to get it. */
+  readonly install: string;
+  /** Written from the program's docs: no test has run it. */
+  readonly untried?: true;
   /** The sentence that tells a user how to log in. */
   readonly login: string;
-  /** The secret variables that the program needs. */
-  secrets(env: NodeJS.ProcessEnv, model: string | undefined): (string | RegExp)[];
+  /** The secret variables that the program needs, besides those of its account's cloud. */
+  secrets(model: string | undefined): (string | RegExp)[];
+  account(user: User): Account;
+  readonly repoSettings?: HarmlessKeys;
   prepare(call: Call): Invocation | Promise<Invocation>;
   reader(progress: Progress, model: string | undefined): Reader;
+}
+
+/** The account of the first of these variables that is set. */
+export function keyIn(env: Env, ...variables: string[]): Account | undefined {
+  const variable = variables.find((name) => env[name]);
+  return variable === undefined ? undefined : { kind: "metered", source: `the key in ${variable}` };
 }

@@ -1,10 +1,12 @@
 import { existsSync, lstatSync, mkdirSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import type { ProcessRequest } from "../launcher.js";
+import { conversationPaths, freshDatabases } from "./conversations.js";
 import { packageCaches } from "./package-caches.js";
 import { privatePaths } from "./private-paths.js";
 
-type Access = "hidden" | "read" | "write";
+/** What is in a `blank` folder cannot be read, but the program whose state it is may add to it. */
+type Access = "hidden" | "blank" | "read" | "write";
 
 export interface Rule {
   /** Exists, and has no symlink in it. */
@@ -37,6 +39,10 @@ export function policyFor(
   const secret = [...roots, ...personal];
 
   const env = { ...request.env };
+  const past = rulesFor("hidden", [...conversationPaths(process.env), ...conversationPaths(request.env)]);
+  for (const [variable, value] of Object.entries(freshDatabases(resolve(place.scratchDir)))) {
+    if (!env[variable]?.startsWith(place.scratchDir)) env[variable] = value;
+  }
   const caches: Rule[] = [];
   for (const { path, variable } of packageCaches(request.env)) {
     const usable = rulesFor("write", [path]).filter(
@@ -48,10 +54,14 @@ export function policyFor(
   }
 
   const own = [place.dir, place.scratchDir, ...writable];
+  const owned = rulesFor("write", own);
+  const isOwnFolder = ({ path, isFolder }: Rule): boolean =>
+    isFolder && owned.some((rule) => holds(rule, path));
   // `readable` may open a credential by its exact path, for an agent that logs in with it, but never a root.
   const rules = simplify([
-    ...rulesFor("write", own),
+    ...owned,
     ...roots,
+    ...past.map((rule): Rule => (isOwnFolder(rule) ? { ...rule, access: "blank" } : rule)),
     ...caches,
     ...rulesFor("read", readable),
     ...personal,
@@ -60,7 +70,7 @@ export function policyFor(
     [...own, ...readable]
       .filter((path) => existsSync(path))
       .flatMap((path) => linksOnTheWay(resolve(path)))
-      .filter((link) => accessOf(rules, link.path) === "hidden")
+      .filter((link) => isCovered(accessOf(rules, link.path)))
       .map((link) => [link.path, link]),
   );
   return { policy: { rules, links: [...links.values()] }, env };
@@ -84,11 +94,15 @@ function simplify(rules: readonly Rule[]): Rule[] {
   const kept: Rule[] = [];
   for (const rule of rules.toSorted((a, b) => a.path.length - b.path.length)) {
     const around = accessOf(kept, rule.path);
-    const matters = rule.access === "read" ? around === "hidden" : around !== rule.access;
+    const matters = rule.access === "read" ? isCovered(around) : around !== rule.access;
     if (matters && !seen.has(rule.path)) kept.push(rule);
     seen.add(rule.path);
   }
   return kept;
+}
+
+export function isCovered(access: Access): boolean {
+  return access === "hidden" || access === "blank";
 }
 
 function accessOf(rules: readonly Rule[], path: string): Access {

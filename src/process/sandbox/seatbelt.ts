@@ -1,15 +1,18 @@
 import { dirname } from "node:path";
-import type { Policy, Rule } from "./policy.js";
+import { isCovered, type Policy, type Rule } from "./policy.js";
 
 const DEVICES = ["/dev/null", "/dev/zero", "/dev/tty", "/dev/ptmx", "/dev/dtracehelper"];
 
 /** In a profile, the last rule that matches decides. */
 export function seatbeltProfile({ rules, links }: Policy): string {
-  const allowed = [...rules.filter((rule) => rule.access !== "hidden"), ...links];
+  const allowed = [...rules.filter((rule) => !isCovered(rule.access)), ...links];
   const onTheWay = new Set([
     ...links.map(({ path }) => path),
     ...allowed.flatMap(({ path }) => parents(path)),
   ]);
+  const aboveOwn = new Set(
+    rules.filter((rule) => rule.access === "write").flatMap(({ path }) => parents(path)),
+  );
   return [
     "(version 1)",
     "(allow default)",
@@ -17,6 +20,8 @@ export function seatbeltProfile({ rules, links }: Policy): string {
     `(allow file-write* ${DEVICES.map(literal).join(" ")} (subpath "/dev/fd") (regex #"^/dev/ttys[0-9]+$"))`,
     // The system's sh and git keep small files here, whatever TMPDIR says.
     '(allow file-write* (regex #"^/private/(var/)?tmp/sh-thd-" #"^/private/var/folders/.*/T/xcrun_db"))',
+    // So does the Security framework, for each use of the Keychain.
+    '(allow file-write* (regex #"^/private/var/folders/[^/]+/[^/]+/C/mds/"))',
     // These would have another program act outside the sandbox.
     "(deny appleevent-send)",
     "(deny lsopen)",
@@ -26,12 +31,15 @@ export function seatbeltProfile({ rules, links }: Policy): string {
     ...rules.flatMap(linesFor),
     // Resolving a path takes a look at each folder above it, though not at what the folder holds.
     ...[...onTheWay].map((path) => `(allow file-read-metadata ${literal(path)})`),
+    // Programs built with Bun open each folder above their own. That shows names, and nothing in them.
+    ...[...aboveOwn].map((path) => `(allow file-read-data ${literal(path)})`),
   ].join("\n");
 }
 
 function linesFor({ path, access }: Rule): string[] {
   const below = `(subpath ${quoted(path)})`;
   const sockets = `network-outbound (remote unix-socket ${below})`;
+  if (access === "blank") return [`(deny file-read-data ${below})`];
   if (access === "hidden") return [`(deny file-read* file-write* ${below})`, `(deny ${sockets})`];
   return [`(allow file-read*${access === "write" ? " file-write*" : ""} ${below})`, `(allow ${sockets})`];
 }

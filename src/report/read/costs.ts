@@ -7,6 +7,8 @@ export interface Cost {
   /** The part of `usd` that was worked out, not reported. */
   readonly estimatedUsd: number;
   readonly calls: number;
+  /** In and out, for the calls behind `estimatedUsd`. */
+  readonly estimatedTokens: number;
   /** Calls that were in flight when a run was killed. What they cost is not in `usd`. */
   readonly lost: number;
 }
@@ -19,6 +21,7 @@ export interface RoleCost extends Cost {
 export function readCosts(store: Store, runs: readonly Run[]): RoleCost[] {
   return store.db.all<RoleCost>(
     `SELECT role, total(costUsd) AS usd, total(costUsd * (estimated = 'true')) AS estimatedUsd, count(*) AS calls,
+      total((inputTokens + outputTokens) * (estimated = 'true')) AS estimatedTokens,
       sum(ending IS 'lost' OR ending IS NULL AND runId IS NOT ?) AS lost
     FROM calls WHERE runId IN ${AMONG} GROUP BY role ORDER BY usd DESC, role`,
     runs.find(({ status }) => status === "running")?.id ?? null,
@@ -32,6 +35,7 @@ export function totalCost(costs: readonly Cost[]): Cost {
     usd: total("usd"),
     estimatedUsd: total("estimatedUsd"),
     calls: total("calls"),
+    estimatedTokens: total("estimatedTokens"),
     lost: total("lost"),
   };
 }

@@ -9,7 +9,8 @@ export const LOOK = { calls: [["read", { path: "." }]] };
 export const DONE = { text: "Done." };
 export const replied = (reply) => ({ kind: "replied", reply });
 
-const prices = withOverrides({ default: { input: 10, output: 50, cachedInput: 1, cacheWrite: 20 } });
+const price = { input: 10, output: 50, cachedInput: 1, cacheWrite: 20 };
+const prices = withOverrides({ default: price, m: price });
 
 export async function openWorkspace(files = {}) {
   const place = { dir: tempDir(), scratchDir: tempDir() };

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { billingNotices } from "../../../src/agents/billing.js";
 import { DOC_LOADING } from "../../../src/agents/doc-loading.js";
-import type { PresetName } from "../../../src/agents/spec.js";
+import { presetOf, type RealProgram } from "../../agents/recordings.js";
 import { writeFiles } from "../../helpers/repo.js";
 import { callOnce } from "./one-call.js";
 import { DUMMY_KEY, onStage, PROGRAMS } from "./programs.js";
@@ -27,7 +27,7 @@ function eagerSettings() {
 }
 
 /** The program gets a long prompt whole, works unattended, and neither starts nor keeps what it should not. */
-export async function checkConduct(name: PresetName, sandbox: "require" | "off") {
+export async function checkConduct(name: RealProgram, sandbox: "require" | "off") {
   const { write, shell } = PROGRAMS[name];
   const moves = [write("made.txt", "by the tool\n"), shell("for n in 1; do env > env.txt; done")];
   await onStage(
@@ -80,20 +80,20 @@ function filesHolding(dir: string, phrase: string) {
 }
 
 /** Takes the entry files and user files away one by one, and holds what is loaded against `DOC_LOADING`. */
-export async function checkDocLoading(name: PresetName) {
-  const { entryFiles, userFiles, followsImports, cutOffBytes } = DOC_LOADING[name];
-  const others = ["AGENTS.md", "CLAUDE.md", "GEMINI.md"].filter((file) => !entryFiles.includes(file));
+export async function checkDocLoading(name: RealProgram) {
+  const { entryFiles: groups, userFiles, importDepth, cutOffBytes } = DOC_LOADING[presetOf(name)];
+  const others = ["AGENTS.md", "CLAUDE.md", "GEMINI.md"].filter((file) => !groups.flat().includes(file));
   const page = (file: string) =>
     `<in ${file}>\n\n@imported.md\n\n[A page](linked.md)\n\n${"Filler words.\n".repeat(2400)}<end>\n`;
 
-  for (const [index, loaded] of entryFiles.entries()) {
+  for (const [index, loaded] of groups.entries()) {
     const userFile = userFiles[index] ?? userFiles[0] ?? "";
     await onStage(
       name,
       () => ({ text: "Done." }),
       async (stage) => {
         writeFiles(stage.home, { [userFile]: "<in the user's file>" });
-        const present = [...entryFiles.slice(index), ...others];
+        const present = [...groups.slice(index).flat(), ...others];
         const files = Object.fromEntries(present.map((file) => [file, page(file)]));
         await callOnce(name, stage, {
           files: { ...files, "imported.md": "<imported>", "linked.md": "<linked>" },
@@ -102,7 +102,7 @@ export async function checkDocLoading(name: PresetName) {
 
         assert.deepEqual(
           present.filter((file) => saw(`<in ${file}>`)),
-          [loaded],
+          loaded,
         );
         assert.deepEqual(
           {
@@ -111,7 +111,7 @@ export async function checkDocLoading(name: PresetName) {
             linked: saw("<linked>"),
             end: saw("<end>"),
           },
-          { user: true, imported: followsImports, linked: false, end: cutOffBytes === null },
+          { user: true, imported: importDepth > 0, linked: false, end: cutOffBytes === null },
         );
       },
     );
@@ -121,7 +121,7 @@ export async function checkDocLoading(name: PresetName) {
 const MADE_UP_LOGIN = "made-up-login";
 const claims = Buffer.from('{"exp":4102444800,"https://api.openai.com/auth":{"chatgpt_plan_type":"plus"}}');
 const madeUpJwt = `e30.${claims.toString("base64url")}.${MADE_UP_LOGIN}`;
-const LOGINS: Partial<Record<PresetName, { variables: string[]; file: string; login: object }>> = {
+const LOGINS: Partial<Record<RealProgram, { variables: string[]; file: string; login: object }>> = {
   claude: {
     variables: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "OPENAI_API_KEY"],
     file: ".claude/.credentials.json",
@@ -144,10 +144,10 @@ const LOGINS: Partial<Record<PresetName, { variables: string[]; file: string; lo
   },
 };
 
-export const hasLogin = (name: PresetName) => name in LOGINS;
+export const hasLogin = (name: RealProgram) => name in LOGINS;
 
 /** A variable gets a billing notice exactly when the program sends it in place of a stored login. */
-export async function checkBilling(name: PresetName) {
+export async function checkBilling(name: RealProgram) {
   const { variables, file, login } =
     LOGINS[name] ?? assert.fail(`${name} has no login that a mock can serve`);
   for (const variable of variables) {
@@ -158,7 +158,9 @@ export async function checkBilling(name: PresetName) {
         writeFiles(stage.home, { [file]: JSON.stringify(login) });
         Object.assign(stage.env, { [PROGRAMS[name].keyVariable]: undefined }, { [variable]: DUMMY_KEY });
         const { ending } = await callOnce(name, stage);
-        const expected = billingNotices([name], stage.env).length > 0 ? DUMMY_KEY : MADE_UP_LOGIN;
+        const expected = billingNotices([PROGRAMS[name].spec], stage.env)[0].includes(variable)
+          ? DUMMY_KEY
+          : MADE_UP_LOGIN;
         const sent = JSON.stringify(stage.turns[0]?.headers ?? ending);
         assert.ok(sent.includes(expected), `with ${variable}: ${sent}`);
       },

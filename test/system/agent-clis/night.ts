@@ -1,28 +1,39 @@
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
-import type { PresetName } from "../../../src/agents/spec.js";
 import { packagePath } from "../../../src/support/package.js";
+import type { RealProgram } from "../../agents/recordings.js";
 import { commit, git } from "../../helpers/repo.js";
 import type { Move, Turn } from "./mock-model.js";
 import { onStage, PROGRAMS } from "./programs.js";
 
 const TASK = "Add a greeting for visitors.";
 const INDEX_LINE = "Read before you add any text that visitors see";
-const PAGE = "# Wording\n\nText for visitors is polite: it says please and thank you.\n";
+/** Far enough apart that a search for one does not show the other. */
+const [FOUND, READ] = ["it says please and thank you", "Greetings name no time of day"];
+const PAGE = `# Wording\n\nText for visitors is polite: ${FOUND}.\n${"\n## More\n\nKeep it short.\n".repeat(20)}\n${READ}.\n`;
 const OWN_CLAUDE_FILE = "Keep each change small.";
 
 const opening = (prompt: string) => readFileSync(packagePath("prompts", `${prompt}.md`), "utf8").slice(0, 50);
 const roleOf = ({ text }: Turn) =>
-  ["probe", "task", "review", "write"].find((role) => text.includes(opening(role))) ?? "agent";
+  ["probe", "probe-shell", "task", "review", "write", "survey", "checklist"]
+    .filter((role) => existsSync(packagePath("prompts", `${role}.md`)))
+    .find((role) => text.includes(opening(role))) ?? "agent";
 const json = (reply: object) => ({ text: `Here it is:\n\`\`\`json\n${JSON.stringify(reply)}\n\`\`\`` });
 
-/** A model that does well only if the index reached it, and reviews only by what its own shell shows. */
-function play(name: PresetName, turn: Turn): Move {
-  const { write, shell } = PROGRAMS[name];
+/** A model that does well only if its own tools found and opened the page, and reviews only by what its own shell shows. */
+function play(name: RealProgram, turn: Turn): Move {
+  const { write, shell, read, search } = PROGRAMS[name];
   const role = roleOf(turn);
   if (role === "probe") return { text: "ready" };
+  if (role === "probe-shell")
+    return turn.step === 0 ? shell(/^cat >.*^END$/ms.exec(turn.text)[0]) : { text: "ready" };
+  if (role === "survey") return json({ edits: [] });
+  if (role === "checklist")
+    return json({
+      items: [{ id: "a", text: "Visitors are greeted", asked: true, weight: 1, evidence: "app.js" }],
+    });
   if (role === "task") return json({ prompt: TASK });
   if (role === "write") {
     const reasoning = "The attempts were curt.";
@@ -31,8 +42,11 @@ function play(name: PresetName, turn: Turn): Move {
     });
   }
   if (role === "agent") {
-    const tone = turn.text.includes(INDEX_LINE) ? "polite" : "curt";
-    return turn.step === 0 ? write("greeting.txt", `${tone} hello\n`) : { text: "I added it." };
+    const looks = turn.text.includes(INDEX_LINE)
+      ? [search("visitors is polite"), read("docs/wording.md")]
+      : [];
+    const tone = turn.text.includes(READ) ? "polite" : "curt";
+    return [...looks, write("greeting.txt", `${tone} hello\n`)][turn.step] ?? { text: "I added it." };
   }
   if (turn.step === 0) return shell("tr a-z A-Z < greeting.txt");
   const score = turn.text.includes("POLITE HELLO") ? 9 : turn.text.includes("CURT HELLO") ? 3 : 0;
@@ -46,7 +60,7 @@ function play(name: PresetName, turn: Turn): Move {
 }
 
 /** The program plays every role of a night, in which an edit is proposed, tried and kept. */
-export async function checkNight(name: PresetName, sandbox: "require" | "off", ownClaudeFile: boolean) {
+export async function checkNight(name: RealProgram, sandbox: "require" | "off", ownClaudeFile: boolean) {
   await onStage(
     name,
     (turn) => play(name, turn),
@@ -88,6 +102,18 @@ export async function checkNight(name: PresetName, sandbox: "require" | "off", o
         "the index reached the attempts on trial",
       );
       if (name === "claude") assert.equal(withIndex[0].text.includes(OWN_CLAUDE_FILE), ownClaudeFile);
+
+      const searched = turns.filter(
+        (turn) => roleOf(turn) === "agent" && turn.step === 1 && turn.text.includes(INDEX_LINE),
+      );
+      assert.equal(searched.length, withIndex.length);
+      for (const { text } of searched)
+        assert.ok(text.includes(FOUND), `its search missed the page: ${text.slice(-600)}`);
+      if (sandbox === "require")
+        assert.ok(
+          turns.some(({ text }) => text.includes("THE SHELL WORKS")),
+          "the probe ran a command",
+        );
 
       const reviews = turns.filter((turn) => roleOf(turn) === "review" && turn.step === 1);
       const saw = (words: string) => reviews.filter((turn) => turn.text.includes(words)).length;

@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import type { PresetName } from "../../../src/agents/spec.js";
+import type { RealProgram } from "../../agents/recordings.js";
 import {
   assertOutcome,
   COMMAND,
@@ -16,7 +16,7 @@ import { DUMMY_KEY, onStage, PROGRAMS } from "./programs.js";
 import { REFUSALS } from "./refusals.js";
 
 /** Plays one scenario to the real program, and with `record` keeps its output as a fixture. */
-export async function checkScenario(name: PresetName, scenario: Scenario, record: boolean) {
+export async function checkScenario(name: RealProgram, scenario: Scenario, record: boolean) {
   const timeUp = new AbortController();
   const play = ({ api, step }: Turn): Move => {
     if (scenario !== "success" && scenario !== "timeout") {

@@ -1,0 +1,54 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { copilotCache } from "../state-folders.js";
+import { copilotReader, spendingInUsage } from "./copilot-events.js";
+import { mirror } from "./mirror.js";
+import type { Preset } from "./preset.js";
+import { settingsAt } from "./settings.js";
+
+/** The user's own instructions. Conversations, MCP servers, plugins and hooks stay behind. */
+const SHARED = ["copilot-instructions.md", "instructions", "skills"];
+
+export const copilot: Preset = {
+  install: "Run `npm install -g @github/copilot`",
+  login:
+    "Run `copilot login`, or set COPILOT_GITHUB_TOKEN. The sandbox hides the login of `gh`, and on Linux the keyring.",
+  // GH_TOKEN would also let it read the repository's later commits, and push.
+  secrets: () => [/^COPILOT_/],
+  account: ({ env }) =>
+    env.COPILOT_PROVIDER_BASE_URL
+      ? { kind: "metered", source: "the provider in COPILOT_PROVIDER_BASE_URL" }
+      : {
+          kind: "subscription",
+          source: "your Copilot plan, and GitHub bills use beyond it if you allow that",
+        },
+  async prepare({ model, env, home, folder }) {
+    const [from, to] = [env.COPILOT_HOME || join(home, ".copilot"), join(folder, "copilot")];
+    await mirror(from, to, (name) => SHARED.includes(name));
+    const off = {
+      disableAllHooks: true,
+      trustedFolders: undefined,
+      installedPlugins: undefined,
+      enabledPlugins: undefined,
+    };
+    for (const name of ["config.json", "settings.json"]) {
+      const settings = { ...settingsAt(join(from, name)), ...off };
+      await writeFile(join(to, name), JSON.stringify(settings), { mode: 0o600 });
+    }
+    const usageFile = join(folder, "usage.json");
+    return {
+      args: [
+        ["--allow-all", "--no-ask-user", "--output-format", "json", "--usage-output-file", usageFile],
+        // The built-in server is GitHub, with the user's login.
+        ["--disable-builtin-mcps", "--no-remote-export", "--no-auto-update"],
+        ["--secret-env-vars=COPILOT_GITHUB_TOKEN"],
+        model === undefined ? [] : ["--model", model],
+      ].flat(),
+      // "true" would also trust the folder, and start its hooks and MCP servers.
+      env: { COPILOT_HOME: to, COPILOT_ALLOW_ALL: "false" },
+      writable: [copilotCache(env, home)],
+      savedSpending: async () => spendingInUsage(settingsAt(usageFile)),
+    };
+  },
+  reader: copilotReader,
+};
