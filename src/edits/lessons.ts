@@ -4,6 +4,8 @@ import { writeReplySchema } from "./writer.js";
 
 /** A proposal, with what it is to be judged on and the commits behind it. */
 export interface Lesson extends Proposal {
+  /** `content` is only what goes at the end of the file. */
+  readonly append?: boolean;
   readonly about?: readonly string[] | null;
   readonly commits?: readonly string[] | null;
 }

@@ -83,7 +83,7 @@ async function admit(night: Learning, origin: Origin, from: Batch, memo: string)
   const { store } = night;
   let batch = from;
   for (const { about, commits, ...given } of from.proposals.slice(from.admitted)) {
-    const proposal = normalizeProposal(given);
+    const proposal = wholeProposal(given, night.docs.today());
     const change = {
       ...proposal,
       before: pageText(night.docs.today(), proposal.path),

@@ -8,6 +8,7 @@ import { chooseTasks, codeAmong, type Prospect, recentStretch } from "../tasks/c
 import type { Candidate, TaskSource } from "../tasks/task.js";
 import { readCommitFiles } from "../workspace/ancestry.js";
 import { listCommits } from "../workspace/history.js";
+import type { Repository } from "../workspace/repository.js";
 import { openEdits } from "./docs.js";
 import type { Plan } from "./night.js";
 
@@ -96,4 +97,16 @@ export async function drawUpAgenda(
     }
   }
   return { surveyAt: line[surveyed] ?? null, tasks: tasks() };
+}
+
+/** `candidates` are among the last `commits` of the history, oldest first. */
+export async function newestWithCodeFirst(
+  repo: Repository,
+  candidates: readonly Candidate[],
+  commits: number,
+): Promise<Candidate[]> {
+  const changes = await readCommitFiles(repo.root, repo.head, commits);
+  const withCode = new Set(changes.filter(({ files }) => codeAmong(files).length > 0).map(({ sha }) => sha));
+  const rank = ({ sha }: Candidate): number => Number(!withCode.has(sha ?? ""));
+  return candidates.toReversed().sort((a, b) => rank(a) - rank(b));
 }

@@ -55,6 +55,7 @@ function commitMessage(store: Store, edit: EditRow): string {
     edit.reasoning,
     edit.reason ?? "",
     source ? `Learned from: ${oneLine(source.title, 200)} (${source.sha?.slice(0, 10) ?? source.key})` : "",
+    edit.survey ? `Learned from the history up to ${edit.survey.commit.slice(0, 10)}` : "",
     store.runs.get(edit.runId).setup.simulated ? "These figures are simulated." : "",
   ];
   return paragraphs

@@ -1,5 +1,5 @@
 import { kindOfChange } from "../edits/change.js";
-import { sameName } from "../edits/paths.js";
+import { dependsOn } from "../edits/standing.js";
 import type { RoundEvidence, Trial } from "../gate/gate.js";
 import { openRoundsOf, surveyLessons } from "../store/learning.js";
 import type { EditRow } from "../store/rows.js";
@@ -59,10 +59,7 @@ export function judgedEdits(store: Store): EditRow[] {
 export function standsAlone(edit: EditRow, all: readonly EditRow[]): boolean {
   if (edit.state === "open") return true;
   const change = kindOfChange(edit);
-  return (
-    (change === "add" || change === "rewrite") &&
-    all.findLast(({ path }) => sameName(path, edit.path)) === edit
-  );
+  return (change === "add" || change === "rewrite") && !all.some((later) => dependsOn(later, edit));
 }
 
 export function trialOf(edit: EditRow): Trial {

@@ -114,6 +114,7 @@ function consultWriter(
       trace: readTrace(store, trace, sideFile),
       pages: listPages(docs),
       ...earlierEdits,
+      places: night.docs.places,
       scope: settings.scope ?? DEFAULT_SCOPE,
       locked: settings.locked ?? [],
       policy: night.policy,

@@ -30,7 +30,11 @@ export async function survey(night: Learning, commit: string): Promise<void> {
       inReadingCopy(machine, copy, async (place) => {
         const pages = listPages(docs);
         const facts = await countFacts(repo, commit, pages);
-        const limits = { scope: settings.scope ?? DEFAULT_SCOPE, locked: settings.locked ?? [] };
+        const limits = {
+          places: night.docs.places,
+          scope: settings.scope ?? DEFAULT_SCOPE,
+          locked: settings.locked ?? [],
+        };
         const reply = await askWriter(night, {
           role: "survey",
           schema: surveyReplySchema,

@@ -1,4 +1,5 @@
 import type { Page } from "../edits/pages.js";
+import { describePlaces, type Places } from "../edits/places.js";
 import type { WriterBrief } from "../edits/writer.js";
 import { fitAll } from "../support/fit.js";
 import { renderPrompt } from "../support/prompts.js";
@@ -14,6 +15,7 @@ const LOG_CHARS = 30_000;
 const DOCS_CHARS = 40_000;
 
 export interface SurveyBrief extends Pick<WriterBrief, "scope" | "locked" | "policy" | "refusals"> {
+  readonly places: Places;
   readonly facts: Facts;
   readonly pages: readonly Page[];
 }
@@ -30,7 +32,7 @@ export function renderSurveyPrompt({ facts, pages, ...brief }: SurveyBrief, room
   });
   return renderPrompt("survey", {
     most: String(MOST_LESSONS),
-    scope: brief.scope.join(", "),
+    places: describePlaces(brief.places, pages, brief.scope),
     locked: brief.locked.join(", "),
     policy: brief.policy,
     together: describeGroups(facts.together),

@@ -7,7 +7,7 @@ import { type RunTotals, totalsOf } from "../../store/totals.js";
 import { fingerprint } from "../../support/hash.js";
 import { seededRandom, shuffled } from "../../support/random.js";
 import type { Candidate, TaskSource } from "../../tasks/task.js";
-import { choosesTasks } from "../agenda.js";
+import { choosesTasks, newestWithCodeFirst } from "../agenda.js";
 import { specsOf } from "../cast.js";
 import type { Workload } from "../dry-run.js";
 import { describeForecast, forecast } from "../forecast.js";
@@ -42,8 +42,7 @@ export interface Comparison extends Ending, Omit<RunTotals, "edits"> {
 /** Every task that neither side's docs were learned from, whether or not an earlier run did it. */
 export function workloadOf(plan: Plan, source: TaskSource, sides: Sides): Workload {
   const { project, settings } = plan;
-  // Nothing is learned on the way, so a limit need only cut off the oldest.
-  const candidates = choosesTasks(plan, source) ? source.candidates.toReversed() : source.candidates;
+  const { candidates } = source;
   // With one task, the interval comes from the spread within each side.
   const perSide = Math.max(candidates.length === 1 ? 2 : 1, Math.ceil(settings.attemptsPerTask / 2));
   return {
@@ -51,7 +50,9 @@ export function workloadOf(plan: Plan, source: TaskSource, sides: Sides): Worklo
     order: orderOf(plan, source),
     async pending(store) {
       const isSource = await learnedFrom(project.repo, store, sides);
-      return candidates.filter((candidate) => !isSource(candidate));
+      const fair = candidates.filter((candidate) => !isSource(candidate));
+      // Nothing is learned on the way, so a limit need only cut off the least telling.
+      return choosesTasks(plan, source) ? newestWithCodeFirst(project.repo, fair, settings.commits) : fair;
     },
   };
 }

@@ -5,6 +5,7 @@ import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
 import type { Candidate } from "../../tasks/task.js";
+import { commitsAfter } from "../../workspace/ancestry.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { git } from "../../workspace/git.js";
 import { type Repository, resolveRef } from "../../workspace/repository.js";
@@ -73,6 +74,7 @@ export async function learnedFrom(
 ): Promise<(candidate: Candidate) => boolean> {
   const keys = new Set<string>();
   const shas = new Set<string>();
+  const surveys = new Set<string>();
   for (const edit of store.edits.where("state <> 'refused' AND content IS NOT NULL")) {
     const added = [...linesOf(addedText(edit))];
     // The user may have reworded a part since.
@@ -80,7 +82,9 @@ export async function learnedFrom(
       const page = linesOf(pageText(docs, edit.path));
       return added.length > 0 && added.filter((line) => page.has(line)).length >= added.length / 2;
     };
-    const source = holdsIt(a) || holdsIt(b) ? store.sourceTaskOf(edit) : undefined;
+    if (!holdsIt(a) && !holdsIt(b)) continue;
+    if (edit.survey) surveys.add(edit.survey.commit);
+    const source = store.sourceTaskOf(edit);
     if (source) keys.add(source.key);
     if (source?.sha) shas.add(source.sha.slice(0, 10));
   }
@@ -88,10 +92,15 @@ export async function learnedFrom(
   for (const { ref } of [a, b]) {
     const commit = ref === NO_DOCS ? null : await resolveRef(repo.root, ref ?? "HEAD");
     const log = commit
-      ? await git(repo.root, ["log", "--format=%B", "--grep=^Learned from: ", commit, "--"])
+      ? await git(repo.root, ["log", "--format=%B", "--grep=^Learned from", commit, "--"])
       : "";
     for (const [, name = ""] of log.matchAll(/^Learned from: .*\((\S+)\)$/gm))
       (name.includes(":") ? keys : shas).add(name);
+    for (const [, sha = ""] of log.matchAll(/^Learned from the history up to ([0-9a-f]+)$/gm))
+      surveys.add(sha);
   }
-  return ({ key, sha }) => keys.has(key) || shas.has(sha?.slice(0, 10) ?? "");
+  const unseen = await Promise.all([...surveys].map((commit) => commitsAfter(repo.root, commit, repo.head)));
+  return ({ key, sha }) =>
+    keys.has(key) ||
+    (sha !== null && (shas.has(sha.slice(0, 10)) || unseen.some((later) => !later.has(sha))));
 }
