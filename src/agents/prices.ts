@@ -103,7 +103,12 @@ export function withOverrides(overrides: z.infer<typeof pricesSchema> = {}): Pri
 }
 
 export function costOf(prices: Prices, model: string | undefined, tokens: Tokens): number {
-  const { input, output, cachedInput = input, cacheWrite = input } = priceOf(prices, model ?? "default");
+  const {
+    input,
+    output,
+    cachedInput = input,
+    cacheWrite = input,
+  } = priceOf(prices, model ?? "default") ?? prices.default;
   const read = tokens.cachedInput ?? 0;
   const written = tokens.cacheWrite ?? 0;
   const fresh = Math.max(0, tokens.input - read - written);
@@ -111,17 +116,17 @@ export function costOf(prices: Prices, model: string | undefined, tokens: Tokens
 }
 
 export function isPriced(prices: Prices, model: string): boolean {
-  return priceOf(prices, model) !== prices.default;
+  return priceOf(prices, model) !== undefined;
 }
 
 /** The longest entry that fits decides, with or without a `provider/` before the name. */
-function priceOf(prices: Prices, model: string): Price {
+function priceOf(prices: Prices, model: string): Price | undefined {
   const name = model.toLowerCase();
   const bare = name.slice(name.lastIndexOf("/") + 1);
   const matches = Object.entries(prices).filter(([start, { isExact }]) =>
     isExact ? [bare, plainName(bare)].includes(start) : covers(start, name) || covers(start, bare),
   );
-  return matches.sort(([a], [b]) => b.length - a.length)[0]?.[1] ?? prices.default;
+  return matches.sort(([a], [b]) => b.length - a.length)[0]?.[1];
 }
 
 /** Without what leaves the price as it is: a cloud's wrapping, a date, and a few words. */

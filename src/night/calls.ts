@@ -55,7 +55,7 @@ export async function paidCall<T extends AgentResult>(
       end({ ending, usage }) {
         if (callId) store.calls.update(callId, { ...usage, ending: ending.kind, endedAt: Date.now() });
         callId = undefined;
-        budget.spend(usage.costUsd);
+        budget.spend(usage.costUsd, usage.inputTokens + usage.outputTokens);
         budget.release([hold]);
       },
     });

@@ -19,7 +19,7 @@ export function chooseCast(settings: Settings, env: NodeJS.ProcessEnv): Cast {
   const agent = settings.agent ?? installed[0];
   if (agent === undefined) {
     throw new CannotWorkError(
-      "No coding agent is installed. Install claude, codex, gemini or opencode, or pass --agent with anthropic:MODEL, openai:MODEL or a command.",
+      "No coding agent is installed. Install claude, codex, gemini, opencode or copilot, or pass --agent with anthropic:MODEL, openai:MODEL or a command.",
     );
   }
   const given = splitSpecList(settings.reviewers ?? []);

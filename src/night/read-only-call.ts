@@ -5,6 +5,9 @@ import { jobFault } from "./faults.js";
 import { inWorkspace } from "./local-executor.js";
 import type { Machine } from "./machine.js";
 
+/** A custom shows only over many commits. */
+const HISTORY_TO_READ = 200;
+
 /** For roles that only read: a copy of `base` with its earlier history, nothing later, and nothing installed. */
 export async function inReadingCopy<T>(
   { workspaces }: Pick<Machine, "workspaces">,
@@ -12,7 +15,10 @@ export async function inReadingCopy<T>(
   work: (place: Workspace) => Promise<Answer<T>>,
 ): Promise<Answer<T>> {
   try {
-    const prepared = await workspaces.prepare({ ...base, initCommand: undefined }, signal);
+    const prepared = await workspaces.prepare(
+      { ...base, initCommand: undefined, historyDepth: HISTORY_TO_READ },
+      signal,
+    );
     return await inWorkspace(prepared, docs, work).finally(() => prepared.dispose());
   } catch (error) {
     const detail = jobFault(error);

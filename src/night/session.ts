@@ -131,7 +131,7 @@ function beginRun(
   const pulse = new Pulse();
   const stop = new Stop(pulse);
   const costs = new CostBook(store);
-  const budget = new Budget(settings.maxCost, costs, pulse, stop);
+  const budget = new Budget(settings.maxCost, costs, pulse, stop, settings.maxTokens);
   const providers = new Providers(settings.retryDelay, stop, emit);
   const queues = new Queues(executor, pulse);
 

@@ -3,7 +3,7 @@ import { kebabCase, shellQuote } from "../support/text.js";
 import type { GivenSettings } from "./schema.js";
 
 /** The place is added by whoever prints the command, and the limits are what it is to change. */
-const LEFT_OUT = ["repo", "home", "maxCost", "maxAttempts", "maxIterations", "seed"];
+const LEFT_OUT = ["repo", "home", "maxCost", "maxAttempts", "maxTokens", "maxIterations", "seed"];
 
 /** The flags that repeat a run from any folder, quoted for a shell. */
 export function runFlags({ config, ...given }: GivenSettings): string {

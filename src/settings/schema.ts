@@ -19,6 +19,9 @@ const shared = {
   ),
   maxCost: dollars.describe("Dollars that this run may spend, over all roles [100]"),
   maxAttempts: wholeNumber(1e9).describe("Stop after this many coding attempts"),
+  maxTokens: wholeNumber(1e15).describe(
+    "Start nothing new after this many tokens, in and out, over all roles",
+  ),
   maxIterations: wholeNumber(1e9).describe("Stop after this many tasks"),
   until: clockTime.describe("Start no attempt after this local time, HH:MM"),
   patience: wholeNumber(1e9).describe("Stop after this many tasks in a row with nothing kept or proposed"),

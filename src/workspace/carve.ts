@@ -19,7 +19,7 @@ export async function withSlice<T>(
   tempParent: string,
   use: (repo: string, slice: Slice) => Promise<T>,
 ): Promise<T> {
-  const slice = await sliceAt(base.repo, base.commit);
+  const slice = await sliceAt(base.repo, base.commit, base.historyDepth);
   if (base.carve === undefined) return use(base.repo, slice);
   await fetchFilesOf(base.repo, slice.commit);
   const stage = await mkdtemp(join(tempParent, "nightschool-carve-"));

@@ -16,7 +16,7 @@ export interface Slice extends Refs {
   readonly shallow: readonly string[];
 }
 
-export async function sliceAt(repo: string, commit: string): Promise<Slice> {
+export async function sliceAt(repo: string, commit: string, depth = RECENT_COMMITS): Promise<Slice> {
   const args = ["rev-list", "--parents", `--max-count=${FURTHEST_TAG}`, "--end-of-options", commit, "--"];
   const reach = (await git(repo, args)).split("\n").map((row) => row.split(" "));
   const tip = reach[0]?.[0] ?? commit;
@@ -32,7 +32,7 @@ export async function sliceAt(repo: string, commit: string): Promise<Slice> {
   const rows = reach.slice(
     0,
     Math.max(
-      RECENT_COMMITS,
+      depth,
       ...nearest
         .map(distanceOf)
         .filter((at) => at < FURTHEST_TAG)

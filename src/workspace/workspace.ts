@@ -8,6 +8,8 @@ export interface TaskBase {
   readonly commit: string;
   /** A patch applied to `commit`. The workspace then has the result as its only commit, with no trace of the original. */
   readonly carve?: string;
+  /** How many commits of its history come with it, where the usual few are too few. */
+  readonly historyDepth?: number;
   readonly initCommand?: string;
   /** Added to the environment of the init command. */
   readonly env?: Readonly<Record<string, string>>;

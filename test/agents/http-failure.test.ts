@@ -10,7 +10,7 @@ test.each([
   [429, `${QUOTA} Please retry in 31.5s.`, "rate-limit"],
   [429, "Request too large for gpt-5 on tokens per min (TPM)", "context"],
   [400, "Your credit balance is too low", "fatal"],
-  [400, "You have reached your specified API usage limits.", "rate-limit"],
+  [400, "You have reached your specified API usage limits.", "fatal"],
   [400, "prompt is too long: 210000 tokens > 200000 maximum", "context"],
   [413, "", "context"],
   [400, "API key not valid. Please pass a valid API key.", "login"],

@@ -51,10 +51,23 @@ function playedPreset(spec: string, env = {}) {
   };
 }
 
+/** Copilot counts tokens only in a file, which it writes as it ends. */
+function writeCopilotUsage(argv, { stdout }) {
+  const answers = stdout.match(/^\{"type":"assistant\.message",/gm)?.length ?? 0;
+  const usage = {
+    inputTokens: 12_000 * answers,
+    outputTokens: 500 * answers,
+    cacheReadTokens: 10_000 * answers,
+  };
+  const file = argv[argv.indexOf("--usage-output-file") + 1];
+  writeFiles("/", { [file]: JSON.stringify({ modelMetrics: { "claude-sonnet-5-5": { usage } } }) });
+}
+
 const replay =
   (recording: Recording): Play =>
-  async ({ onLine, signal }) => {
+  async ({ argv, onLine, signal }) => {
     for (const line of recording.stdout.split("\n")) onLine(line);
+    if (argv.includes("--usage-output-file")) writeCopilotUsage(argv, recording);
     if (recording.ending === "aborted" && !signal.aborted) await once(signal, "abort");
     return recording;
   };
@@ -62,7 +75,11 @@ const replay =
 const linesOf = (name, scenario, keep = (_line: string) => true) =>
   readRecording(name, scenario).stdout.split("\n").filter(keep).join("\n");
 const timedOut = (stdout: string): Recording => ({ ending: "timed-out", exitCode: null, stdout, stderr: "" });
-const isRetry = (line: string) => /api_retry|Reconnecting|^Attempt|stream error/.test(line);
+const isRetry = (line: string) =>
+  /api_retry|Reconnecting|^Attempt|stream error|model\.call_failure/.test(line);
+/** opencode 2 shows a retry only by starting the step again. */
+const retriesOf = (name) =>
+  linesOf(name, "server-error", name === "opencode2" ? (line) => line.includes("step_start") : isRetry);
 
 describe.each(PRESETS)("%s", (name) => {
   test.each(Object.keys(SCENARIOS))("recorded stream: %s", async (scenario) => {
@@ -78,7 +95,7 @@ describe.each(PRESETS)("%s", (name) => {
 
   test("a timeout is the provider's fault while it is retried, or if it never answered", async () => {
     const run = playedPreset(name);
-    const [work, retries] = [linesOf(name, "timeout"), linesOf(name, "server-error", isRetry)];
+    const [work, retries] = [linesOf(name, "timeout"), retriesOf(name)];
     const endingAfter = async (stdout) => (await run(replay(timedOut(stdout)), { timeoutMs: 60_000 })).ending;
     expect(await endingAfter(`${work}\n${retries}`)).toMatchObject({ failure: { class: "passing" } });
     expect(await endingAfter("")).toMatchObject({ failure: { class: "passing" } });
@@ -86,7 +103,7 @@ describe.each(PRESETS)("%s", (name) => {
   });
 
   test("a program that keeps retrying is stopped, and the user's stop stays one", async () => {
-    const stuck = replay({ ...timedOut(linesOf(name, "server-error", isRetry)), ending: "aborted" });
+    const stuck = replay({ ...timedOut(retriesOf(name)), ending: "aborted" });
     const run = playedPreset(name);
     expect((await run(stuck)).ending).toMatchObject({ failure: { class: "passing" } });
     expect((await run(stuck, { signal: AbortSignal.abort() })).ending).toEqual({ kind: "aborted" });

@@ -42,9 +42,19 @@ const COST_OF_ONE_ANSWER = {
   copilot: 0.01,
 };
 
+/** opencode 2 retries a 429 without a word on why, even in its log. */
+export const hidesLimit = (name: RealProgram, scenario: Scenario) =>
+  name === "opencode2" && SCENARIOS[scenario] === "rate-limit";
+const expectedEnding = (name: RealProgram, scenario: Scenario) =>
+  hidesLimit(name, scenario) ? "passing" : SCENARIOS[scenario];
+
 export function assertOutcome(name: RealProgram, scenario: Scenario, { ending, usage, trace }: AgentResult) {
   const told = JSON.stringify(ending);
-  assert.equal(ending.kind === "failed" ? ending.failure.class : ending.kind, SCENARIOS[scenario], told);
+  assert.equal(
+    ending.kind === "failed" ? ending.failure.class : ending.kind,
+    expectedEnding(name, scenario),
+    told,
+  );
 
   const answers = scenario === "success" ? 2 : scenario === "timeout" ? 1 : 0;
   assert.deepEqual([usage.inputTokens, usage.outputTokens], [12_000 * answers, 500 * answers]);

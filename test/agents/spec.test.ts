@@ -65,9 +65,13 @@ describe("specs", () => {
       OPENAI_API_KEY: "x",
       GEMINI_API_KEY: "x",
       CODEX_API_KEY: "",
+      HOME: tempDir(),
     };
     const notices = billingNotices(["claude", "claude:opus", "codex", "openai:o3"], env);
-    expect(notices).toEqual([expect.stringContaining("env -u ANTHROPIC_API_KEY")]);
+    expect(notices).toEqual([
+      expect.stringContaining("env -u ANTHROPIC_API_KEY"),
+      expect.stringContaining("Whether codex uses a subscription or a metered key is not known"),
+    ]);
     expect(notices.join()).not.toContain("key-value");
   });
 });

@@ -29,6 +29,7 @@ test("on the command line a flag beats the file, and what the file would run is 
     "Agent: from-file. Reviewers: c. Writer: c.",
     `${repo}/nightschool.toml will run, as agent: from-file`,
     `${repo}/nightschool.toml will run, as init-command: make`,
+    expect.stringContaining("About 4 attempts cannot show that a lesson helps"),
   ]);
 });
 

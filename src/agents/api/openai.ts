@@ -86,7 +86,9 @@ function whicheverWorks(chat: Adapter, responses: Adapter): Adapter {
         return turn;
       } catch (error) {
         // A gateway may pass on the refusal and lack the API.
-        throw [404, 405, 501].includes(httpFailureOf(error).status ?? 0) ? refusal : error;
+        if ([404, 405, 501].includes(httpFailureOf(error).status ?? 0)) throw refusal;
+        usesResponses = true;
+        throw error;
       }
     }
   };

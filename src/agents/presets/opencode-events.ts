@@ -114,6 +114,10 @@ export function opencodeReader(progress: Progress, model: string | undefined, is
       } else if (event.type === "tool_use") {
         const { input, output, error } = event.part.state;
         progress.trace.tool(event.part.tool, asText(input), output || error);
+      } else if (isSecond) {
+        // It may print a step's start after that step's error.
+        said = "";
+        if (progress.ending?.kind === "replied") progress.ending = undefined;
       } else [said, logged, progress.ending] = ["", undefined, undefined];
     },
     log(line) {

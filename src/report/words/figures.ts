@@ -27,15 +27,19 @@ export function dollars(usd: number): string {
 }
 
 /** A sum, and in sentences what is not sure about it. */
-export function costWithDoubts({ usd, estimatedUsd, lost, calls }: Cost): {
+export function costWithDoubts({ usd, estimatedUsd, estimatedTokens, lost, calls }: Cost): {
   figure: string;
   doubts: string[];
 } {
   const share = dollars(estimatedUsd) === dollars(usd) ? "All" : dollars(estimatedUsd);
+  const basis =
+    estimatedTokens > 0
+      ? ` That is no bill: ${estimatedTokens.toLocaleString("en")} tokens were counted.`
+      : "";
   return {
     figure: lost > 0 && lost === calls ? "Not known" : dollars(usd),
     doubts: [
-      ...(estimatedUsd > 0 ? [`${share} of it is estimated.`] : []),
+      ...(estimatedUsd > 0 ? [`${share} of it is estimated.${basis}`] : []),
       ...(lost > 0 ? [`It lacks the unknown cost of ${count(lost, "call")} lost with a killed run.`] : []),
     ],
   };

@@ -5,6 +5,7 @@ import {
   COMMAND,
   fixturePath,
   formatRecording,
+  hidesLimit,
   REPLY,
   type Scenario,
 } from "../../agents/recordings.js";
@@ -20,6 +21,7 @@ export async function checkScenario(name: RealProgram, scenario: Scenario, recor
   const timeUp = new AbortController();
   const play = ({ api, step }: Turn): Move => {
     if (scenario !== "success" && scenario !== "timeout") {
+      if (hidesLimit(name, scenario) && scenario === "rate-limit") setTimeout(() => timeUp.abort(), 3000);
       return REFUSALS[scenario === "logged-out" ? "bad-key" : scenario][api];
     }
     if (step === 0) return PROGRAMS[name].shell(COMMAND);
