@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { packagePath } from "../src/support/package.js";
-import { launchChromium } from "../test/report/chromium.js";
+import { launchChromium } from "../test/stages/report/chromium.js";
 
 const WIDTH = 1000;
 const MARGIN = 20;

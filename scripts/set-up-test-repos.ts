@@ -3,8 +3,8 @@
 import { existsSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { execa } from "execa";
-import { generateRepository } from "../src/demo/generate.js";
-import { shopHistory } from "../src/demo/shop.js";
+import { generateRepository } from "../src/commands/demo/generate.js";
+import { shopHistory } from "../src/commands/demo/shop.js";
 import { packagePath } from "../src/support/package.js";
 
 const pinned = (url: string, sha: string) => async (dir: string) => {

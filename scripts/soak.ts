@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { generateRepository } from "../src/demo/generate.js";
+import { generateRepository } from "../src/commands/demo/generate.js";
 import type { Store } from "../src/store/store.js";
 import { seededRandom } from "../src/support/random.js";
 import { Bench, type NightRun, plainHistory, quarterPeaks, report } from "./bench/night/harness.js";

@@ -1,8 +1,8 @@
 // Simulated nights that drive the product's gates. docs/gate.md explains the figures.
 // Usage: npx tsx scripts/bench/gate.ts [SECTION...] [--nights 200] [--seeds report]
 import { parseArgs } from "node:util";
-import { createGate } from "../../src/gate/gates.js";
-import { mean } from "../../src/gate/stats.js";
+import { createGate } from "../../src/stages/trial/gate/gates.js";
+import { mean } from "../../src/support/stats.js";
 import { type Claim, claims, coverage } from "./gate/honesty.js";
 import { LOOPS, PARTS } from "./gate/ideas.js";
 import { type Figures, measure, type Scenario, startNights, withUselessWriter } from "./gate/measure.js";

@@ -2,10 +2,12 @@
 // Usage: npx tsx scripts/bench/guards.ts [--verbose] CLONE...
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
-import { listPages, readAgentDocs } from "../../src/edits/agent-docs.js";
-import { checkProposal, DEFAULT_SCOPE, type GuardContext } from "../../src/edits/guards/guards.js";
-import { fencedLines } from "../../src/edits/markdown.js";
-import { isUserDoc } from "../../src/edits/paths.js";
+import { DEFAULT_SCOPE } from "../../src/agent-docs/editing/scope.js";
+import { fencedLines } from "../../src/agent-docs/files/markdown.js";
+import { isUserDoc } from "../../src/agent-docs/files/paths.js";
+import { listPages, readAgentDocs } from "../../src/agent-docs/loading/agent-docs.js";
+import { checkProposal } from "../../src/stages/guards/check.js";
+import type { GuardContext } from "../../src/stages/guards/guard.js";
 import { seededRandom, shuffled } from "../../src/support/random.js";
 import { git } from "../../src/workspace/git.js";
 import { listFilesAt, openRepository, readFileAt } from "../../src/workspace/repository.js";

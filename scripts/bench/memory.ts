@@ -1,7 +1,7 @@
 // The orchestrator's memory over a long night. Linux only.
 //   npx tsx scripts/bench/memory.ts [REPOSITORY] [COMMITS]
 import { join } from "node:path";
-import { generateRepository } from "../../src/demo/generate.js";
+import { generateRepository } from "../../src/commands/demo/generate.js";
 import { Bench, plainHistory, quarterPeaks, report } from "./night/harness.js";
 
 const [given, commits = "500"] = process.argv.slice(2);

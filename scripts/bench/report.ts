@@ -4,11 +4,11 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:f
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { readNight } from "../../src/report/read/night.js";
+import { readNight } from "../../src/stages/report/read/night.js";
 import type { Store } from "../../src/store/store.js";
 import { packagePath } from "../../src/support/package.js";
 import { seededRandom } from "../../src/support/random.js";
-import { launchChromium } from "../../test/report/chromium.js";
+import { launchChromium } from "../../test/stages/report/chromium.js";
 import {
   addCall,
   addEdit,
@@ -18,7 +18,7 @@ import {
   estimate,
   goodNight,
   storeIn,
-} from "../../test/report/stores.js";
+} from "../../test/stages/report/stores.js";
 import { median } from "./median.js";
 
 const TASKS = 1000;

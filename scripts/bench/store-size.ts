@@ -1,7 +1,7 @@
 // Start-up and the cost of a task, with 5,000 stored tasks against 500.
 //   npx tsx scripts/bench/store-size.ts
 import { join } from "node:path";
-import { generateRepository } from "../../src/demo/generate.js";
+import { generateRepository } from "../../src/commands/demo/generate.js";
 import type { Store } from "../../src/store/store.js";
 import { git } from "../../src/workspace/git.js";
 import { median } from "./median.js";

@@ -1,7 +1,6 @@
 import type { z } from "zod";
+import type { Role, TraceStep } from "../model/agent.js";
 import type { Place } from "../process/launcher.js";
-
-export type Role = "probe" | "task" | "agent" | "review" | "write" | "carve" | "survey" | "checklist";
 
 export interface AgentRequest {
   readonly role: Role;
@@ -28,10 +27,6 @@ export interface Usage {
   /** The agent reported no cost, so it was worked out from tokens or characters. */
   readonly estimated: boolean;
 }
-
-export type TraceStep =
-  | { readonly kind: "text"; readonly text: string }
-  | { readonly kind: "tool"; readonly name: string; readonly input: string; readonly output: string };
 
 export type FailureClass = "passing" | "rate-limit" | "login" | "context" | "fatal";
 

@@ -1,5 +1,5 @@
+import type { TraceStep } from "../model/agent.js";
 import { clip, count } from "../support/text.js";
-import type { TraceStep } from "./agent.js";
 
 const MAX_CHARS = 2_000_000;
 const MAX_TEXT_CHARS = 200_000;

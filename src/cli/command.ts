@@ -26,7 +26,7 @@ export interface Command<Json extends object = object> {
   readonly spends: boolean;
   readonly output: z.ZodType<Json>;
   /** Import what does the work in here, so that other commands do not load it. */
-  run(flags: Flags): Promise<Outcome<Json>>;
+  run(flags: Flags, allCommands: readonly Command[]): Promise<Outcome<Json>>;
 }
 
 /** Checks a command's JSON against its own schema at compile time. */

@@ -1,22 +1,46 @@
-import { carve } from "./carve.js";
 import type { Command } from "./command.js";
-import { compare } from "./compare.js";
-import { demo } from "./demo.js";
-import { rejudge } from "./rejudge.js";
-import { run } from "./run.js";
-import { survey } from "./survey.js";
-import { tasks } from "./tasks.js";
-import { upkeepCommands } from "./upkeep.js";
-import { viewCommands } from "./views.js";
-import { worker } from "./worker.js";
+import { applyCommand } from "./morning/apply.js";
+import { exportCommand } from "./morning/export.js";
+import { forgetCommand } from "./morning/forget.js";
+import { rejectCommand } from "./morning/reject.js";
+import { reportCommand } from "./morning/report.js";
+import { serveCommand } from "./morning/serve.js";
+import { statusCommand } from "./morning/status.js";
+import { traceCommand } from "./morning/trace.js";
+import { watchCommand } from "./morning/watch.js";
+import { carve } from "./night/carve.js";
+import { compare } from "./night/compare.js";
+import { demo } from "./night/demo.js";
+import { rejudge } from "./night/rejudge.js";
+import { run } from "./night/run.js";
+import { survey } from "./night/survey.js";
+import { tasks } from "./night/tasks.js";
+import { worker } from "./night/worker.js";
+import { cleanCommand } from "./upkeep/clean.js";
+import { completionCommand } from "./upkeep/completion.js";
+import { doctorCommand } from "./upkeep/doctor.js";
+import { initCommand } from "./upkeep/init.js";
+import { schemaCommand } from "./upkeep/schema.js";
 
 /** In the order of the help text. */
 export const COMMANDS: readonly Command[] = [
   demo,
   run,
   survey,
-  ...viewCommands,
-  ...upkeepCommands,
+  statusCommand,
+  reportCommand,
+  watchCommand,
+  serveCommand,
+  traceCommand,
+  applyCommand,
+  forgetCommand,
+  rejectCommand,
+  initCommand,
+  doctorCommand,
+  cleanCommand,
+  exportCommand,
+  schemaCommand,
+  completionCommand,
   compare,
   rejudge,
   carve,

@@ -3,10 +3,11 @@ import { CannotWorkError, reasonFor, UsageError } from "../support/errors.js";
 import { createRedactor } from "../support/secrets.js";
 import { printable } from "../support/text.js";
 import type { Command, Flags } from "./command.js";
+import { COMMANDS } from "./commands.js";
 import { buildParser } from "./parser.js";
 
 async function execute(command: Command, flags: Flags): Promise<void> {
-  const outcome = await command.run(flags);
+  const outcome = await command.run(flags, COMMANDS);
   process.exitCode = outcome.exitCode ?? 0;
   if (flags.json) process.stdout.write(`${JSON.stringify(outcome.json)}\n`);
   else if (outcome.raw) process.stdout.write(outcome.text);

@@ -1,10 +1,10 @@
 import { constants } from "node:os";
 import { type Logger, pino } from "pino";
-import type { Observer } from "../night/session.js";
-import type { Ending } from "../night/stop.js";
-import { type Progress, showProgress } from "../report/progress.js";
+import type { Ending } from "../machinery/pace/stop.js";
+import type { Observer } from "../machinery/session.js";
+import { describeEvent } from "../model/events.js";
 import type { Settings } from "../settings/schema.js";
-import { describeEvent } from "../store/events.js";
+import { type Progress, showProgress } from "../stages/report/progress.js";
 
 /** Plain lines with local times, or pino's JSON lines. */
 export function openLog(format: Settings["logFormat"], print: (line: string) => void): Logger {

@@ -34,7 +34,7 @@ async function afterMove(flags: Flags): Promise<Project | null> {
     : here;
   const store = peekStore(project.home);
   try {
-    const ran = store.runs.where("1").filter(({ setup }) => setup.repo === store.redact(old));
+    const ran = store.runs.all().filter(({ setup }) => setup.repo === store.redact(old));
     // A home elsewhere has not moved along, and says nothing of the repository that is here.
     if (ran.length === 0 || relative(here.repo.root, project.home.dir).startsWith("../")) return null;
   } finally {

@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { rawLines } from "../workspace/bytes.js";
+import { rawLines } from "../support/bytes.js";
 import type { Store } from "./store.js";
 
 /** Stores an attempt's patch byte for byte, but for secrets in the lines that it adds. Returns its key. */

@@ -1,51 +1,56 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import type { EditRow, TaskRow } from "../model/rows.js";
 import { codeOf, messageOf, UsageError } from "../support/errors.js";
 import { sha256 } from "../support/hash.js";
 import { createRedactor } from "../support/secrets.js";
 import { Blobs } from "./blobs.js";
 import { Database } from "./database.js";
+import { Findings } from "./findings.js";
 import { createHome, type Home } from "./home.js";
 import { migrate } from "./migrations.js";
-import type * as Rows from "./rows.js";
-import { type Redact, Table } from "./table.js";
+import type { Redact } from "./table.js";
+import { AttemptTable } from "./tables/attempts.js";
+import { CallTable } from "./tables/calls.js";
+import { EditTable } from "./tables/edits.js";
+import { EventTable } from "./tables/events.js";
+import { MemoTable } from "./tables/memos.js";
+import { ReceiptTable } from "./tables/receipts.js";
+import { ReviewTable } from "./tables/reviews.js";
+import { RoundTable } from "./tables/rounds.js";
+import { RunTable } from "./tables/runs.js";
+import { TaskTable } from "./tables/tasks.js";
 
 export class Store {
-  readonly runs: Table<Rows.RunRow>;
-  readonly tasks: Table<Rows.TaskRow>;
-  readonly rounds: Table<Rows.RoundRow>;
-  readonly attempts: Table<Rows.AttemptRow>;
-  readonly reviews: Table<Rows.ReviewRow>;
-  readonly edits: Table<Rows.EditRow>;
-  readonly calls: Table<Rows.CallRow>;
-  readonly events: Table<Rows.EventRow>;
-  readonly receipts: Table<Rows.ReceiptRow>;
+  readonly runs: RunTable;
+  readonly tasks: TaskTable;
+  readonly rounds: RoundTable;
+  readonly attempts: AttemptTable;
+  readonly reviews: ReviewTable;
+  readonly edits: EditTable;
+  readonly calls: CallTable;
+  readonly events: EventTable;
+  readonly receipts: ReceiptTable;
+  readonly findings: Findings;
   readonly blobs: Blobs;
-  private readonly memos: Table<Rows.MemoRow>;
+  private readonly memos: MemoTable;
 
   constructor(
     readonly home: Home,
-    readonly db: Database,
+    private readonly db: Database,
     readonly redact: Redact,
   ) {
-    this.runs = new Table(db, redact, "runs", ["setup", "headline"]);
-    this.tasks = new Table(db, redact, "tasks", ["files", "checklist"]);
-    this.rounds = new Table(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence", "about"]);
-    this.attempts = new Table(db, redact, "attempts", ["edits", "files", "checks", "marks"]);
-    this.reviews = new Table(db, redact, "reviews", ["review"]);
-    this.edits = new Table(db, redact, "edits", [
-      "appliesTo",
-      "sourceTasks",
-      "estimate",
-      "keptOn",
-      "about",
-      "survey",
-    ]);
-    this.calls = new Table(db, redact, "calls", ["estimated"]);
-    this.events = new Table(db, redact, "events", ["event"]);
-    // A receipt must give the user's own files back byte for byte.
-    this.receipts = new Table(db, (text) => text, "receipts", ["edits", "plan"]);
-    this.memos = new Table(db, redact, "memos", ["value"]);
+    this.runs = new RunTable(db, redact);
+    this.tasks = new TaskTable(db, redact);
+    this.rounds = new RoundTable(db, redact);
+    this.attempts = new AttemptTable(db, redact);
+    this.reviews = new ReviewTable(db, redact);
+    this.edits = new EditTable(db, redact);
+    this.calls = new CallTable(db, redact);
+    this.events = new EventTable(db, redact);
+    this.receipts = new ReceiptTable(db);
+    this.memos = new MemoTable(db, redact);
+    this.findings = new Findings(db);
     this.blobs = new Blobs(join(home.state, "blobs"));
   }
 
@@ -62,7 +67,7 @@ export class Store {
   }
 
   recall<T>(key: string): T | undefined {
-    return this.memos.first("key = ?", key)?.value as T | undefined;
+    return this.memos.byKey(key)?.value as T | undefined;
   }
 
   remember(key: string, value: unknown): void {
@@ -70,8 +75,27 @@ export class Store {
   }
 
   /** The task that an edit was written from. A survey's lesson has none. */
-  sourceTaskOf({ roundId }: Pick<Rows.EditRow, "roundId">): Rows.TaskRow | undefined {
+  sourceTaskOf({ roundId }: Pick<EditRow, "roundId">): TaskRow | undefined {
     return roundId === null ? undefined : this.tasks.get(this.rounds.get(roundId).taskId);
+  }
+
+  /** Edits that `apply` wrote, or that a run found in the user's docs. */
+  takenEdits(): Set<number> {
+    return new Set([...this.receipts.appliedEdits(), ...(this.recall<number[]>("taken") ?? [])]);
+  }
+
+  transaction<T>(work: () => T): T {
+    return this.db.transaction(work);
+  }
+
+  refuseWrites(): void {
+    this.db.exec("PRAGMA query_only = ON");
+  }
+
+  /** What SQLite finds wrong with the file, or null. */
+  damage(): string | null {
+    const verdict = this.db.get<{ quick_check: string }>("PRAGMA quick_check(1)")?.quick_check;
+    return verdict === "ok" ? null : String(verdict);
   }
 
   close(): void {

@@ -1,5 +1,11 @@
 import type { Database, SqlValue } from "./database.js";
 
+/** For `IN`, with `listOf` as its parameter. */
+export const AMONG = "(SELECT value FROM json_each(?))";
+export const listOf = (values: readonly (string | number | null)[]): string => JSON.stringify(values);
+
+const PAGE_ROWS = 500;
+
 export type Redact = (text: string) => string;
 
 type Column<Row> = keyof Row & string;
@@ -9,8 +15,8 @@ export type NewRow<Row> = Omit<Row, "id" | NullableColumn<Row>> & Partial<Pick<R
 /** Typed rows of one table. Every string passes `redact` on its way in, so no caller can store a secret. */
 export class Table<Row extends { readonly id: number }> {
   constructor(
-    private readonly db: Database,
-    private readonly redact: Redact,
+    protected readonly db: Database,
+    protected readonly redact: Redact,
     private readonly name: string,
     /** Columns that hold anything but a string or a number. */
     private readonly json: readonly Column<Row>[] = [],
@@ -32,16 +38,38 @@ export class Table<Row extends { readonly id: number }> {
     return this.one(`SELECT * FROM ${this.name} WHERE id = ?`, [id]);
   }
 
+  find(id: number): Row | undefined {
+    return this.first("id = ?", id);
+  }
+
+  latest(): Row | undefined {
+    return this.first("1 ORDER BY id DESC");
+  }
+
+  among(ids: readonly (number | null)[]): Row[] {
+    return this.where(`id IN ${AMONG} ORDER BY id`, listOf(ids));
+  }
+
+  /** Of one run or of all, a page at a time, so memory stays flat and a running night is never held up. */
+  protected *paged(runId: number | null): Generator<Row> {
+    for (let after: number | undefined = 0; after !== undefined; ) {
+      const condition = `id > ? AND (? IS NULL OR +runId = ?) ORDER BY id LIMIT ${PAGE_ROWS}`;
+      const page: Row[] = this.where(condition, after, runId, runId);
+      yield* page;
+      after = page.at(-1)?.id;
+    }
+  }
+
   /** `condition` is SQL written in the source. Values go in `params`. */
-  where(condition: string, ...params: SqlValue[]): Row[] {
+  protected where(condition: string, ...params: SqlValue[]): Row[] {
     return this.select(`SELECT * FROM ${this.name} WHERE ${condition}`, params);
   }
 
-  first(condition: string, ...params: SqlValue[]): Row | undefined {
+  protected first(condition: string, ...params: SqlValue[]): Row | undefined {
     return this.where(`${condition} LIMIT 1`, ...params)[0];
   }
 
-  count(condition: string, ...params: SqlValue[]): number {
+  protected count(condition: string, ...params: SqlValue[]): number {
     const sql = `SELECT count(*) AS total FROM ${this.name} WHERE ${condition}`;
     return this.db.get<{ total: number }>(sql, ...params)?.total ?? 0;
   }

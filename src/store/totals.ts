@@ -1,3 +1,4 @@
+import { sum } from "../support/stats.js";
 import type { Store } from "./store.js";
 
 export interface RunTotals {
@@ -11,21 +12,16 @@ export interface RunTotals {
 }
 
 export function totalsOf(store: Store, runId: number): RunTotals {
-  const cost = store.db.get<{ usd: number; estimated: number }>(
-    "SELECT total(costUsd) AS usd, total(estimated = 'true' AND costUsd > 0) AS estimated FROM calls WHERE runId = ?",
-    runId,
-  );
+  const costs = store.calls.costsByRole([runId], runId);
+  const { edits } = store;
   return {
-    attempts: {
-      scored: store.attempts.count("runId = ? AND state = 'scored'", runId),
-      unscored: store.attempts.count("runId = ? AND state IN ('unscored', 'ran')", runId),
-    },
+    attempts: store.attempts.tallyIn([runId]),
     edits: {
-      kept: store.edits.count("state = 'kept'"),
-      rejected: store.edits.count("state IN ('rejected', 'refused', 'retired')"),
-      open: store.edits.count("state = 'open'"),
+      kept: edits.countIn("kept"),
+      rejected: edits.countIn("rejected", "refused", "retired"),
+      open: edits.countIn("open"),
     },
-    costUsd: Math.round((cost?.usd ?? 0) * 1e6) / 1e6,
-    costEstimated: (cost?.estimated ?? 0) > 0,
+    costUsd: Math.round(sum(costs.map(({ usd }) => usd)) * 1e6) / 1e6,
+    costEstimated: costs.some(({ estimatedUsd }) => estimatedUsd > 0),
   };
 }

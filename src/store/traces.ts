@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import type { TraceStep } from "../agents/agent.js";
+import type { TraceStep } from "../model/agent.js";
 import { oneLine } from "../support/text.js";
 import type { Store } from "./store.js";
 

@@ -22,3 +22,14 @@ function spellings(glob: string): string[] {
   const anchored = name.includes("/") ? name : `**/${name}`;
   return [anchored, `${anchored}/**`];
 }
+
+type Matcher = (files: readonly string[]) => boolean;
+
+const compiled = new WeakMap<readonly string[], Matcher>();
+
+/** Tells whether a task with these files is one for the edit. No globs, or no files, match everything. */
+export function taskMatcher({ appliesTo }: { readonly appliesTo: readonly string[] }): Matcher {
+  const matcher = compiled.get(appliesTo) ?? filesMatcher(appliesTo);
+  compiled.set(appliesTo, matcher);
+  return matcher;
+}

@@ -1,5 +1,5 @@
 // What came before a commit, and what came after.
-import { fromRaw, splitAtNul } from "./bytes.js";
+import { fromRaw, splitAtNul } from "../support/bytes.js";
 import { git, gitBytes } from "./git.js";
 import { hasCommit, resolveRef } from "./repository.js";
 

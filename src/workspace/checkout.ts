@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { appendFile, mkdir, mkdtemp, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
+import { below, fromRaw, type RawPath, splitAtNul } from "../support/bytes.js";
 import { count, oneLine } from "../support/text.js";
-import { below, fromRaw, type RawPath, splitAtNul } from "./bytes.js";
 import { withSlice } from "./carve.js";
 import { GitError } from "./git.js";
 import { readInside } from "./inside.js";

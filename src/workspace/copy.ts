@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { readlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { below, type RawPath, toRaw } from "../support/bytes.js";
 import { sha256 } from "../support/hash.js";
-import { below, type RawPath, toRaw } from "./bytes.js";
 import type { PinnedEntry } from "./cache/entries.js";
 import { copyPackages } from "./cache/packages.js";
 import { applyChange, captureChange } from "./change.js";

@@ -1,6 +1,6 @@
 // Facts about many commits at once, each from one git call. What git cannot read is left out.
 import { createHash } from "node:crypto";
-import { fromRaw, rawLines, splitAtNul } from "./bytes.js";
+import { fromRaw, rawLines, splitAtNul } from "../support/bytes.js";
 import { GitError, gitBytes, gitStream } from "./git.js";
 
 interface Commit {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fromRaw, rawLines, splitAtNul } from "./bytes.js";
+import { fromRaw, rawLines, splitAtNul } from "../support/bytes.js";
 import { git, gitBytes, gitStream } from "./git.js";
 import { whereReadable } from "./history-scan.js";
 import type { Repository } from "./repository.js";

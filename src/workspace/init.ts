@@ -1,13 +1,13 @@
 import { lutimes } from "node:fs/promises";
 import { basename } from "node:path";
 import type { Launcher, Place } from "../process/launcher.js";
+import { below, toRaw } from "../support/bytes.js";
 import { fingerprint } from "../support/hash.js";
 import { clip, printable } from "../support/text.js";
-import { below, toRaw } from "./bytes.js";
 import { findEntry, type PinnedEntry } from "./cache/entries.js";
 import { type Cache, copyPackages, fitsInto, restoreLockfiles, storePackages } from "./cache/packages.js";
 import { type InstallPlan, planInstall } from "./cache/plan.js";
-import { Project } from "./cache/step.js";
+import { Manifests } from "./cache/step.js";
 import type { Checkout } from "./checkout.js";
 import { git } from "./git.js";
 import { ensureFolder, readInside, statInside, writeInside } from "./inside.js";
@@ -46,7 +46,7 @@ export class Initialiser {
     const shell = this.shellIn(place, base, signal);
     const plan = (await hasPackageInSubmodule(checkout))
       ? null
-      : await planInstall(command, new Project(checkout));
+      : await planInstall(command, new Manifests(checkout));
     if (plan === null) return shell(command).then(() => null);
 
     const shapingEnv = Object.entries(this.options.env).filter(([name]) => SHAPES_INSTALL.test(name));

@@ -1,6 +1,6 @@
 import type { Stats } from "node:fs";
 import { lstat, mkdir, readFile, rm, rmdir, unlink, writeFile } from "node:fs/promises";
-import { below, parentsOf, type RawPath } from "./bytes.js";
+import { below, parentsOf, type RawPath } from "../support/bytes.js";
 
 // A commit or an agent can put a symlink anywhere in a work tree. Nothing in this file follows one.
 

@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { parentsOf, type RawPath } from "./bytes.js";
+import { parentsOf, type RawPath } from "../support/bytes.js";
 import type { Checkout } from "./checkout.js";
 import { statInside } from "./inside.js";
 import { ignoreLines, Shadow, type Snapshot, snapshotWith } from "./shadow.js";

@@ -1,6 +1,6 @@
 import { readFile, rm, symlink, writeFile } from "node:fs/promises";
 import { posix } from "node:path";
-import { below, parentsOf, type RawPath, toRaw } from "./bytes.js";
+import { below, parentsOf, type RawPath, toRaw } from "../support/bytes.js";
 import type { Checkout } from "./checkout.js";
 import type { DocFile, DocSet } from "./doc-set.js";
 import { makeWay, readInside, removeInside, statInside, writeInside } from "./inside.js";

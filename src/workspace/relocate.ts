@@ -1,7 +1,7 @@
 import { chmod, type FileHandle, open, readlink, symlink, unlink, utimes } from "node:fs/promises";
 import { basename, dirname } from "node:path";
 import { z } from "zod";
-import { below, type RawPath, splitAtNul, toRaw } from "./bytes.js";
+import { below, type RawPath, splitAtNul, toRaw } from "../support/bytes.js";
 import { statInside } from "./inside.js";
 import { fileTool } from "./trees.js";
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { appendFile, chmod, copyFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { below, joinWithNul, type RawPath, splitAtNul } from "./bytes.js";
+import { below, joinWithNul, type RawPath, splitAtNul } from "../support/bytes.js";
 import { type GitOptions, gitBytes, gitStream } from "./git.js";
 import { statInside } from "./inside.js";
 

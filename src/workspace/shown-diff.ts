@@ -1,5 +1,5 @@
+import { fromRaw, rawLines } from "../support/bytes.js";
 import { count } from "../support/text.js";
-import { fromRaw, rawLines } from "./bytes.js";
 
 export const MAX_DIFF_CHARS = 200_000;
 /** Room for a file's header and a few lines. */

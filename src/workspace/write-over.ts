@@ -1,5 +1,5 @@
 import { chmod, symlink } from "node:fs/promises";
-import { below, toRaw } from "./bytes.js";
+import { below, toRaw } from "../support/bytes.js";
 import type { DocFile, DocSet } from "./doc-set.js";
 import { git } from "./git.js";
 import { makeWay, removeInside, writeInside } from "./inside.js";

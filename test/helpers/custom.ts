@@ -1,4 +1,4 @@
-import { type GeneratedCommit, generateRepository } from "../../src/demo/generate.js";
+import { type GeneratedCommit, generateRepository } from "../../src/commands/demo/generate.js";
 import { tempDir } from "./repo.js";
 
 /** Every commit adds a feature, and notes it in CHANGES.txt. */

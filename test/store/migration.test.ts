@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { markdownReport } from "../../src/report/markdown/report.js";
-import { readNight } from "../../src/report/read/night.js";
+import { markdownReport } from "../../src/stages/report/markdown/report.js";
+import { readNight } from "../../src/stages/report/read/night.js";
 import { Database } from "../../src/store/database.js";
 import { homeAt } from "../../src/store/home.js";
 import { openStore } from "../../src/store/store.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { lockHome } from "../../src/store/lock.js";
 import { git, makeRepo, tempDir } from "../helpers/repo.js";
-import { goodNight, storeIn } from "../report/stores.js";
+import { goodNight, storeIn } from "../stages/report/stores.js";
 import { install, installBun, packed, runner } from "./package/install.js";
 
 test("the installed package runs the demo under Bun, and each runtime opens the other's store", {

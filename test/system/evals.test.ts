@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { featureRepo, scriptedNight } from "../helpers/cli.js";
 import { makeRepo, tempDir } from "../helpers/repo.js";
-import { evalTask, jsonFile } from "../tasks/helpers.js";
+import { evalTask, jsonFile } from "../stages/tasks/helpers.js";
 
 test("in the sandbox, an eval file's commands write only to the workspace, and its answers are hidden", async () => {
   const upstream = featureRepo(1);

@@ -1,10 +1,10 @@
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { serveReport } from "../../src/report/live/server.js";
-import { writeReports } from "../../src/report/write.js";
+import { serveReport } from "../../src/stages/report/live/server.js";
+import { writeReports } from "../../src/stages/report/write.js";
 import { lockHome } from "../../src/store/lock.js";
-import { launchChromium } from "../report/chromium.js";
-import { newStore } from "../report/open.js";
+import { launchChromium } from "../stages/report/chromium.js";
+import { newStore } from "../stages/report/open.js";
 import {
   addCall,
   addRound,
@@ -13,7 +13,7 @@ import {
   goodNight,
   MARKUP,
   nightOfText,
-} from "../report/stores.js";
+} from "../stages/report/stores.js";
 
 let browser: Awaited<ReturnType<typeof launchChromium>>;
 beforeAll(async () => {

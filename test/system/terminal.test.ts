@@ -5,9 +5,9 @@ import { expect, test } from "vitest";
 import { packagePath } from "../../src/support/package.js";
 import { shellQuote } from "../../src/support/text.js";
 import { PROGRAM } from "../helpers/cli.js";
-import { newProject } from "../report/open.js";
-import { addCall, addRound, goodNight } from "../report/stores.js";
-import { openTerminal } from "../report/tmux.js";
+import { newProject } from "../stages/report/open.js";
+import { addCall, addRound, goodNight } from "../stages/report/stores.js";
+import { openTerminal } from "../stages/report/tmux.js";
 
 const RESTORED = "alternate=0 cursor=1 wrap=1";
 const node = (...args) => [process.execPath, ...args].map(shellQuote).join(" ");

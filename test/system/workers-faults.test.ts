@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { BEAT_MS, CARD_LIFE_MS, MISSED_BEATS } from "../../src/workers/limits.js";
+import { BEAT_MS, CARD_LIFE_MS, MISSED_BEATS } from "../../src/machinery/workers/limits.js";
 import { isAlive, waitFor } from "../helpers/cli.js";
 import { farm, gated } from "./workers/farm.js";
 

@@ -2,7 +2,7 @@ import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { harmlessEnv } from "../../src/workers/task-env.js";
+import { harmlessEnv } from "../../src/machinery/workers/task-env.js";
 import { nightschool, waitFor } from "../helpers/cli.js";
 import { tempDir } from "../helpers/repo.js";
 import { farm, gated, ownRedis, PASSWORD, textOf } from "./workers/farm.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { Project } from "../../src/settings/project.js";
 import { sha256 } from "../../src/support/hash.js";
 import { planInstall } from "../../src/workspace/cache/plan.js";
-import { Project } from "../../src/workspace/cache/step.js";
 import { tempDir, writeFiles } from "../helpers/repo.js";
 
 const json = JSON.stringify;

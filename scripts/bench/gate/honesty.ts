@@ -1,6 +1,7 @@
-import type { Estimate, Interval } from "../../../src/gate/gate.js";
-import { headlineGain } from "../../../src/gate/headline.js";
-import { mean, sum } from "../../../src/gate/stats.js";
+import type { Estimate } from "../../../src/model/evidence.js";
+import { headlineGain } from "../../../src/stages/trial/gate/headline.js";
+import type { Interval } from "../../../src/support/stats.js";
+import { mean, sum } from "../../../src/support/stats.js";
 import type { Edit, Night } from "./night.js";
 
 const holds = ({ low, high }: Interval, truth: number): number => Number(low <= truth && truth <= high);

@@ -1,6 +1,6 @@
-import { forwardGate } from "../../../src/gate/forward.js";
-import { FORWARD_SETTINGS, type ForwardSettings } from "../../../src/gate/settings.js";
-import { sum } from "../../../src/gate/stats.js";
+import { forwardGate } from "../../../src/stages/trial/gate/forward.js";
+import { FORWARD_SETTINGS, type ForwardSettings } from "../../../src/stages/trial/gate/settings.js";
+import { sum } from "../../../src/support/stats.js";
 import type { Scenario } from "./measure.js";
 import type { Loop } from "./night.js";
 import type { Task } from "./world.js";

@@ -1,5 +1,5 @@
-import type { Gate } from "../../../src/gate/gate.js";
-import { mean, scatter, sum } from "../../../src/gate/stats.js";
+import type { Gate } from "../../../src/stages/trial/gate/gate.js";
+import { mean, scatter, sum } from "../../../src/support/stats.js";
 import { DEFAULT_LOOP, type Loop, Night } from "./night.js";
 import { type Page, STANDARD_WORLD, World, type WorldSettings } from "./world.js";
 

@@ -1,4 +1,5 @@
-import type { Assignment, Estimate, Gate, RoundEvidence, Trial, Verdict } from "../../../src/gate/gate.js";
+import type { Estimate } from "../../../src/model/evidence.js";
+import type { Assignment, Gate, RoundEvidence, Trial, Verdict } from "../../../src/stages/trial/gate/gate.js";
 import { type Random, seededRandom } from "../../../src/support/random.js";
 import { type Attempt, type Page, pick, type Task, type World } from "./world.js";
 

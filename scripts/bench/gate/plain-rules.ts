@@ -1,11 +1,11 @@
 import { Matrix } from "ml-matrix";
-import { centreRounds } from "../../../src/gate/contrasts.js";
-import { forwardGate } from "../../../src/gate/forward.js";
-import type { Gate, RoundEvidence, Verdict } from "../../../src/gate/gate.js";
-import { createGate } from "../../../src/gate/gates.js";
-import { marginals } from "../../../src/gate/linear.js";
-import { FORWARD_SETTINGS } from "../../../src/gate/settings.js";
-import { dot, mean, type Normal, sum } from "../../../src/gate/stats.js";
+import { centreRounds } from "../../../src/stages/trial/gate/contrasts.js";
+import { forwardGate } from "../../../src/stages/trial/gate/forward.js";
+import type { Gate, RoundEvidence, Verdict } from "../../../src/stages/trial/gate/gate.js";
+import { createGate } from "../../../src/stages/trial/gate/gates.js";
+import { marginals } from "../../../src/stages/trial/gate/linear.js";
+import { FORWARD_SETTINGS } from "../../../src/stages/trial/gate/settings.js";
+import { dot, mean, type Normal, sum } from "../../../src/support/stats.js";
 
 const MIN_NOISE = 0.25;
 

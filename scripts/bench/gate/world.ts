@@ -1,5 +1,5 @@
-import { mean, sum } from "../../../src/gate/stats.js";
 import { type Random, seededRandom } from "../../../src/support/random.js";
+import { mean, sum } from "../../../src/support/stats.js";
 
 /** A made-up repository with hidden conventions, and the agent, reviewers and writer that work on it. */
 export interface WorldSettings {

@@ -1,15 +1,17 @@
 // One simulated first night. The choice of tasks, the matching of items, the score, the gate and the rules for
 // paying the writer and for stopping are the product's own.
-import { hasUnexplainedFault, itemsAbout } from "../../../src/checklist/about.js";
-import type { RoundEvidence, Trial } from "../../../src/gate/gate.js";
-import { createGate } from "../../../src/gate/gates.js";
-import { taskMatcher } from "../../../src/gate/trial.js";
-import { provesNoHeadroom, tasksToFindOut } from "../../../src/night/headroom.js";
-import type { Marks } from "../../../src/review/review.js";
-import { isFaultless, marksOf, metByEdit, withMarks } from "../../../src/review/score.js";
+
+import { provesNoHeadroom, tasksToFindOut } from "../../../src/commands/run/headroom.js";
+import type { Marks } from "../../../src/model/checklist.js";
+import { isFaultless } from "../../../src/model/checklist.js";
 import { withDefaults } from "../../../src/settings/project.js";
+import { hasUnexplainedFault, itemsAbout } from "../../../src/stages/checklist/about.js";
+import { marksOf, metByEdit, withMarks } from "../../../src/stages/reviews/score.js";
+import { chooseTasks } from "../../../src/stages/tasks/history/choose.js";
+import type { RoundEvidence, Trial } from "../../../src/stages/trial/gate/gate.js";
+import { createGate } from "../../../src/stages/trial/gate/gates.js";
+import { taskMatcher } from "../../../src/support/globs.js";
 import { seededRandom } from "../../../src/support/random.js";
-import { chooseTasks } from "../../../src/tasks/choose.js";
 import { pick } from "../gate/world.js";
 import { type Commit, history, idlePages, lesson, type Page, review, USD, type World } from "./world.js";
 

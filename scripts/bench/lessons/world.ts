@@ -1,6 +1,6 @@
 // A made-up repository with one unwritten custom, and an agent that is perfect but for that.
-import type { Item } from "../../../src/checklist/checklist.js";
-import type { Review } from "../../../src/review/review.js";
+import type { Item } from "../../../src/model/checklist.js";
+import type { Review } from "../../../src/model/review.js";
 import { type Random, seededRandom } from "../../../src/support/random.js";
 import { gaussian, pick } from "../gate/world.js";
 

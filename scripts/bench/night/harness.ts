@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
-import type { GeneratedCommit } from "../../../src/demo/generate.js";
+import type { GeneratedCommit } from "../../../src/commands/demo/generate.js";
 import { homeAt } from "../../../src/store/home.js";
 import { peekStore, type Store } from "../../../src/store/store.js";
 import { packagePath } from "../../../src/support/package.js";

@@ -1,7 +1,8 @@
+import type { Role } from "../../model/agent.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { clip } from "../../support/text.js";
 import { findFile } from "../../support/text-file.js";
-import type { AgentRequest, Role } from "../agent.js";
+import type { AgentRequest } from "../agent.js";
 import { confine } from "./tools/confine.js";
 import { createTool, editTool } from "./tools/edit.js";
 import { readEncodedFile } from "./tools/encoded-file.js";

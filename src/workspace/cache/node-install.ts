@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import picomatch from "picomatch";
 import { z } from "zod";
-import { type Install, isAtOrBelow, type Project, resolveFrom, type Step } from "./step.js";
+import { type Install, isAtOrBelow, type Manifests, resolveFrom, type Step } from "./step.js";
 
 const words = (list: string): string[] => list.split(/\s+/);
 
@@ -32,7 +32,7 @@ const manifestSchema = z.looseObject({
 type Manifest = z.infer<typeof manifestSchema>;
 
 /** Recognises an install by npm, pnpm, Yarn or Bun whose result follows from manifests and lockfiles alone. */
-export async function nodeInstall({ words: step, cwd }: Step, project: Project): Promise<Install | null> {
+export async function nodeInstall({ words: step, cwd }: Step, project: Manifests): Promise<Install | null> {
   if (!INSTALL.test(step.join(" ")) || step.some((word) => INSTALLS_ELSEWHERE.test(word))) return null;
   const manifests = await readManifests(project, cwd);
   const root = manifests?.get(cwd);
@@ -96,7 +96,7 @@ function scriptsOf({ scripts = {} }: Manifest, names: readonly string[]): string
 }
 
 /** The package at `cwd` and its workspace packages, by folder. Null when they cannot be told for sure. */
-async function readManifests(project: Project, cwd: string): Promise<Map<string, Manifest> | null> {
+async function readManifests(project: Manifests, cwd: string): Promise<Map<string, Manifest> | null> {
   const dirs = project.paths.filter((path) => posix.basename(path) === "package.json").map(posix.dirname);
   for (const outer of dirs.filter((dir) => dir !== cwd && isAtOrBelow(cwd, dir))) {
     if ((await memberPatterns(project, outer)).length > 0) return null;
@@ -112,14 +112,14 @@ async function readManifests(project: Project, cwd: string): Promise<Map<string,
 }
 
 /** May name too many folders, which only makes reuse rarer. */
-async function memberPatterns(project: Project, dir: string): Promise<string[]> {
+async function memberPatterns(project: Manifests, dir: string): Promise<string[]> {
   if (project.paths.includes(posix.join(dir, "pnpm-workspace.yaml"))) return ["**"];
   const declared = (await readManifest(project, dir))?.workspaces ?? [];
   const patterns = Array.isArray(declared) ? declared : (declared.packages ?? []);
   return patterns.filter((pattern) => !pattern.startsWith("!")).map((pattern) => posix.join(pattern, "."));
 }
 
-async function readManifest(project: Project, dir: string): Promise<Manifest | null> {
+async function readManifest(project: Manifests, dir: string): Promise<Manifest | null> {
   try {
     return manifestSchema.parse(JSON.parse((await project.read(posix.join(dir, "package.json"))) ?? ""));
   } catch {

@@ -1,6 +1,6 @@
 import { mkdir, mkdtemp, rename } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { fromRaw } from "../bytes.js";
+import { fromRaw } from "../../support/bytes.js";
 import type { Checkout } from "../checkout.js";
 import { readInside, statInside, writeInside } from "../inside.js";
 import { surveyInstall } from "../leftovers.js";

@@ -1,7 +1,7 @@
 import { cargoBuild } from "./cargo-build.js";
 import { nodeInstall } from "./node-install.js";
 import { pythonInstall, pythonSync } from "./python-install.js";
-import { type Install, type Project, resolveFrom } from "./step.js";
+import { type Install, type Manifests, resolveFrom } from "./step.js";
 
 /** An init command, split into an install that later commits can reuse, and what must run on each. */
 export interface InstallPlan {
@@ -19,7 +19,7 @@ export interface InstallPlan {
 const PLAIN_WORD = /^(?:[\w@%+=:,./[\]-]|"[\w@%+=:,./[\]<>~-]*"|'[\w@%+=:,./[\]<>~-]*')+$/;
 
 /** Null unless the command begins with steps that are recognisably just an install. */
-export async function planInstall(command: string, project: Project): Promise<InstallPlan | null> {
+export async function planInstall(command: string, project: Manifests): Promise<InstallPlan | null> {
   // With `||`, a failed install is not the end, and only the whole command says what happens then.
   if (command.includes("||")) return null;
   const steps = command.split("&&");

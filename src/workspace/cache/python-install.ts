@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { type Install, type Project, resolveFrom, type Step } from "./step.js";
+import { type Install, type Manifests, resolveFrom, type Step } from "./step.js";
 
 const MAKES_VENV = /^(python[\d.]* -m (venv|virtualenv)|virtualenv|uv venv)( |$)/;
 const PIP = /^(?:(?<venv>\S+)\/bin\/)?(?:pip[\d.]*|python[\d.]* -m pip|(?<uv>uv) pip) install (?<args>.+)$/;
@@ -14,7 +14,10 @@ const PROJECT_FILE =
   /(^|\/)(pyproject\.toml|setup\.(py|cfg)|[^/]*requirements[^/]*\.(txt|in)|requirements\/.*)$/;
 
 /** Recognises making a virtual environment in the work tree, and installing into it with pip. */
-export async function pythonInstall({ words, cwd, inVenv }: Step, project: Project): Promise<Install | null> {
+export async function pythonInstall(
+  { words, cwd, inVenv }: Step,
+  project: Manifests,
+): Promise<Install | null> {
   const line = words.join(" ");
   if (MAKES_VENV.test(line)) {
     if (words.some((word) => resolveFrom(cwd, word) === null)) return null;
@@ -34,7 +37,7 @@ export async function pythonInstall({ words, cwd, inVenv }: Step, project: Proje
   return { inputs: [...files], installsProject };
 }
 
-export function pythonSync({ words }: Step, project: Project): Install | null {
+export function pythonSync({ words }: Step, project: Manifests): Install | null {
   if (!SYNCS.test(words.join(" "))) return null;
   const inputs = project.versionsOf((path) => LOCKFILE.test(path) || PROJECT_FILE.test(path));
   return { inputs, installsProject: true };
@@ -44,7 +47,7 @@ export function pythonSync({ words }: Step, project: Project): Install | null {
 async function expand(
   words: readonly string[],
   cwd: string,
-  project: Project,
+  project: Manifests,
   files: Map<string, string>,
 ): Promise<string[] | null> {
   const expanded: string[] = [];

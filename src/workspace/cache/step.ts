@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { fromRaw, toRaw } from "../bytes.js";
+import { fromRaw, toRaw } from "../../support/bytes.js";
 import type { Checkout } from "../checkout.js";
 import { readInside } from "../inside.js";
 
@@ -26,7 +26,7 @@ export interface Install {
 }
 
 /** The commit's files, as install commands see them. */
-export class Project {
+export class Manifests {
   readonly paths: readonly string[];
 
   constructor(private readonly checkout: Pick<Checkout, "dir" | "tracked">) {

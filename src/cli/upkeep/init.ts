@@ -1,0 +1,69 @@
+import { join } from "node:path";
+import { z } from "zod";
+import { installedPresets } from "../../agents/spec.js";
+import { chooseCast } from "../../machinery/cast.js";
+import { readFlags, SETTINGS_FILE, withDefaults } from "../../settings/project.js";
+import { folderIn } from "../../settings/settings-files.js";
+import { messageOf, UsageError } from "../../support/errors.js";
+import { replaceFile } from "../../support/replace-file.js";
+import { findFile } from "../../support/text-file.js";
+import { openRepository } from "../../workspace/repository.js";
+import { defineCommand } from "../command.js";
+import { settingOptions } from "../options.js";
+
+export const initCommand = defineCommand({
+  usage: "init",
+  summary: `Write a commented ${SETTINGS_FILE}, with the installed agents and a detected init command`,
+  options: {
+    ...settingOptions(["repo", "agent", "reviewers", "initCommand"]),
+    force: { type: "boolean", describe: "Replace the file that is there" },
+  },
+  examples: [
+    ["init", "Set this repository up"],
+    ["init --force --agent codex", "Start over, with another agent"],
+  ],
+  writes: ["work-tree"],
+  spends: false,
+  output: z.object({
+    file: z.string(),
+    agent: z.string().nullable(),
+    reviewers: z.array(z.string()),
+    initCommand: z.string().nullable(),
+    installed: z.array(z.string()).describe("The presets found on PATH"),
+  }),
+  async run(flags) {
+    const { detectInitCommand } = await import("../../settings/detect-init.js");
+    const { settingsText } = await import("../../settings/detected-file.js");
+    // The file that is there may be broken, so it is never read.
+    const given = readFlags(flags);
+    const repo = await openRepository(given.repo ?? ".");
+    const existing = findFile(repo.root, SETTINGS_FILE);
+    if (existing && !flags.force) {
+      throw new UsageError(
+        `${existing} exists, and was left as it is. Edit it, or pass --force to replace it.`,
+      );
+    }
+    const installed = installedPresets(process.env);
+    const cast = (given.agent ?? installed[0]) ? chooseCast(withDefaults(given), process.env) : null;
+    const detected = {
+      agent: cast?.agent ?? null,
+      reviewers: [...(cast?.reviewers ?? given.reviewers ?? [])],
+      initCommand:
+        given.initCommand ?? (await detectInitCommand(repo, folderIn(repo.root, given.repo ?? "."))),
+    };
+    const file = existing ?? join(repo.root, SETTINGS_FILE);
+    await replaceFile(file, [settingsText(detected)]).catch((error: unknown) => {
+      throw new UsageError(
+        `Could not write ${file}: ${messageOf(error)}. Check that it is a file you may write.`,
+      );
+    });
+    const text = [
+      `Wrote ${file}`,
+      `  agent: ${detected.agent ?? "none is installed. Install claude, codex, gemini or opencode, or name one in the file"}`,
+      `  reviewers: ${detected.reviewers.join(", ") || "the agent"}`,
+      `  init command: ${detected.initCommand ?? "none was detected"}`,
+      "Next: 'nightschool doctor', then 'nightschool run --dry-run'.",
+    ].join("\n");
+    return { json: { file, ...detected, installed }, text };
+  },
+});

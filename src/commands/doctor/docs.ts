@@ -1,0 +1,146 @@
+import { lstatSync, statSync } from "node:fs";
+import { homedir } from "node:os";
+import { join, posix } from "node:path";
+import { listPages, pageBytes, realPath, spelledIn } from "../../agent-docs/files/pages.js";
+import { ENTRY_FILES } from "../../agent-docs/files/paths.js";
+import { findAgentDocs } from "../../agent-docs/loading/agent-docs.js";
+import { readLayout } from "../../agent-docs/loading/layout.js";
+import {
+  docsLoadedBy,
+  entryGroups,
+  importBase,
+  type LoadedDoc,
+  type When,
+} from "../../agent-docs/loading/loaded.js";
+import { hidingNotices, leftOutNotices, siteNotices } from "../../agent-docs/loading/notices.js";
+import { DOC_LOADING, type DocReader } from "../../agents/doc-loading.js";
+import { isFile } from "../../agents/find-program.js";
+import { knownProgram } from "../../agents/known-program.js";
+import { parseSpec } from "../../agents/spec.js";
+import { type Cast, specsOf } from "../../machinery/cast.js";
+import { count } from "../../support/text.js";
+import type { DocSet } from "../../workspace/doc-set.js";
+import type { Repository } from "../../workspace/repository.js";
+import { type Finding, ok, warning } from "./finding.js";
+
+const OCCASIONS: Readonly<Record<When, string>> = {
+  start: "At the start",
+  touch: "When it works on their files",
+  demand: "On demand",
+  named: "If it chooses to open them",
+};
+const MOST_NAMED = 20;
+
+/** Variables that move a program's own folder. */
+const MOVED_BY: Readonly<Record<string, string>> = { ".claude": "CLAUDE_CONFIG_DIR", ".codex": "CODEX_HOME" };
+
+/** What each agent loads, whether the repository's docs are among it, and what else it loads. */
+export async function checkDocs(repo: Repository, cast: Cast): Promise<Finding[]> {
+  const { docs, leftOut } = await findAgentDocs(repo, "work-tree");
+  const programs = new Set(specsOf(cast).flatMap((spec) => knownProgram(spec) ?? []));
+  const findings = [
+    ...[...programs].flatMap((name) => {
+      const loaded = docsLoadedBy(name, docs);
+      return [
+        ...listLoaded(name, loaded),
+        ...checkEntryFile(name, docs, loaded),
+        ...checkCutOff(name, loaded),
+        ...checkUserFiles(name),
+      ];
+    }),
+    ...leftOutNotices(leftOut).map(({ message, fix }) => warning("docs", message, fix)),
+    ...siteNotices(await readLayout(repo, docs)).map(({ message }) =>
+      ok("docs", `Unless scope names it: ${message}`),
+    ),
+    ...checkStandIns(repo, docs),
+  ];
+  if (knownProgram(cast.agent)) return findings;
+  const pages = listPages(docs).map(({ path }) => ({ path, bytes: pageBytes(docs, path)?.length ?? 0 }));
+  if (pages.length > 0) findings.unshift(ok("docs", `Attempts get ${withSizes(pages)}`));
+  if (parseSpec(cast.agent).kind !== "command") return findings;
+  const unknown = "The coding agent is your own command, so what it loads cannot be checked.";
+  return [warning("docs", unknown, "See that it reads AGENTS.md in its working folder."), ...findings];
+}
+
+function listLoaded(name: DocReader, loaded: readonly LoadedDoc[]): Finding[] {
+  if (loaded.length === 0) return [ok("docs", `${name} loads no docs of the repository`)];
+  return Object.entries(OCCASIONS).flatMap(([when, occasion]) => {
+    const docs = loaded.filter((doc) => doc.when === when);
+    return docs.length === 0 ? [] : [ok("docs", `${occasion}, ${name} loads ${withSizes(docs)}`)];
+  });
+}
+
+function withSizes(docs: readonly Pick<LoadedDoc, "path" | "bytes">[]): string {
+  const named = docs.slice(0, MOST_NAMED).map(({ path, bytes }) => `${path} (${count(bytes, "byte")})`);
+  const more = docs.length > MOST_NAMED ? ` and ${docs.length - MOST_NAMED} more` : "";
+  const total = docs.reduce((sum, { bytes }) => sum + bytes, 0);
+  return `${named.join(", ")}${more}${docs.length > 1 ? `: ${total} bytes in all` : ""}`;
+}
+
+/** Whether the repository's main entry file reaches the agent. */
+function checkEntryFile(name: DocReader, docs: DocSet, loaded: readonly LoadedDoc[]): Finding[] {
+  const hiding = hidingNotices(name, docs);
+  if (hiding.length > 0) return hiding.map(({ message, fix }) => warning("docs", message, fix));
+  const main = ENTRY_FILES.map((entry) => spelledIn(docs, entry)).find((entry) => pageBytes(docs, entry));
+  if (main === undefined) return [];
+  const loading = DOC_LOADING[name];
+  const atStart = loaded.filter(({ when }) => when === "start").map(({ path }) => path);
+  const names = entryGroups(loading, docs).flat();
+  const own = atStart.find((path) => names.includes(path));
+  if (name === "claude" && own === "AGENTS.md") {
+    const message = "claude loads AGENTS.md only from version 2.1.277 on, and not beside a CLAUDE.local.md";
+    return [ok("docs", `${message}, so edits come with a CLAUDE.md that imports it`)];
+  }
+  if (atStart.some((path) => realPath(docs, path) === realPath(docs, main))) return [];
+  if (own !== undefined) {
+    if (main.toUpperCase() !== "AGENTS.MD") return [];
+    const line = `@${posix.relative(posix.dirname(importBase(name, docs, own)), main)}`;
+    const fix =
+      loading.importDepth > 0 ? `Add the line '${line}' to ${own}.` : `Make ${own} a symlink to ${main}.`;
+    return [warning("docs", `${own} hides ${main} from ${name}.`, fix)];
+  }
+  if (names.length === 0) {
+    const message = `In daily use ${name} does not load ${main}: it loads only what it is told to.`;
+    return [
+      warning("docs", message, `Name it under '${loading.setting?.key}' in ${loading.setting?.files[0]}.`),
+    ];
+  }
+  const fix =
+    loading.importDepth > 0 ? `Write the line '@${main}' in ${names[0]}.` : `Run 'ln -s ${main} AGENTS.md'.`;
+  return [warning("docs", `${name} does not load ${main}: it looks for ${names.join(" or ")}.`, fix)];
+}
+
+function checkCutOff(name: DocReader, [first]: readonly LoadedDoc[]): Finding[] {
+  const { cutOffBytes } = DOC_LOADING[name];
+  if (cutOffBytes === null || first?.when !== "start" || first.bytes <= cutOffBytes) return [];
+  const message = `${first.path} has ${first.bytes} bytes, and ${name} stops reading at ${cutOffBytes} without saying so.`;
+  return [warning("docs", message, "Move its detail into pages, and link to them.")];
+}
+
+function checkStandIns(repo: Repository, docs: DocSet): Finding[] {
+  const findings: Finding[] = [];
+  for (const path of Object.keys(docs).filter((name) => docs[name]?.kind === "link")) {
+    if (lstatSync(join(repo.root, path)).isSymbolicLink()) continue;
+    const message = `${path} is a symlink in git, but here a file that holds only its target's name. Attempts get the target, and your own agent does not.`;
+    findings.push(
+      warning("docs", message, `Run 'git config core.symlinks true', and check ${path} out again.`),
+    );
+  }
+  return findings;
+}
+
+function checkUserFiles(name: DocReader): Finding[] {
+  const paths = DOC_LOADING[name].userFiles.map((path) => {
+    const [folder = "", ...rest] = path.split("/");
+    return join(process.env[MOVED_BY[folder] ?? ""] || join(homedir(), folder), ...rest);
+  });
+  const file = paths.find((path) => isFile(path) && statSync(path).size > 0);
+  if (file === undefined) return [];
+  return [
+    warning(
+      "docs",
+      `${file} joins every attempt or review by ${name}, so scores reflect docs that your team lacks.`,
+      "Move it aside for the night, or move what is about this repository into AGENTS.md.",
+    ),
+  ];
+}

@@ -1,0 +1,53 @@
+// The stages that write edits and judge them, each given what it uses.
+
+import type { DocSets } from "../agent-docs/doc-sets.js";
+import { DEFAULT_SCOPE } from "../agent-docs/editing/scope.js";
+import { Timeline } from "../agent-docs/timeline.js";
+import type { Machinery } from "../machinery/session.js";
+import { Branch } from "../stages/branch/branch.js";
+import { Guards } from "../stages/guards/guards.js";
+import { Survey } from "../stages/survey/survey.js";
+import type { TaskSource } from "../stages/tasks/source.js";
+import { reconcile } from "../stages/trial/reconcile.js";
+import { Writer } from "../stages/writer/writer.js";
+import type { Plan } from "./plan.js";
+
+export interface Learning {
+  readonly docs: DocSets;
+  readonly timeline: Timeline;
+  readonly survey: Survey;
+  readonly writer: Writer;
+  readonly guards: Guards;
+  readonly branch: Branch;
+}
+
+/** First learns what the user did with earlier edits, and what each of them may be tried on. */
+export async function openLearning(
+  { store, log, desk, hook, pace, run }: Machinery,
+  { project, settings, gate, policy }: Plan,
+  source: TaskSource,
+): Promise<Learning> {
+  const { repo } = project;
+  const { stop, queues } = pace;
+  const { entryFiles } = run.setup;
+  const docs = await reconcile(repo, { ...log, store }, entryFiles);
+  const timeline = await Timeline.read(repo, store, source.candidates);
+  const house = { scope: settings.scope ?? DEFAULT_SCOPE, locked: settings.locked ?? [], policy };
+  const authoring = { store, log, desk, docs, timeline, house };
+  const publishing = { store, log, hook, queue: queues.publishing, signal: stop.aborting };
+  // The same-task gate settles a task's edits before the next task.
+  const room = { most: gate.maxOpen, perRound: gate.name === "same-task" };
+  return {
+    docs,
+    timeline,
+    survey: new Survey({ ...authoring, repo }),
+    writer: new Writer({
+      ...authoring,
+      stop,
+      queue: queues.writing,
+      scoreThreshold: settings.scoreThreshold,
+    }),
+    guards: new Guards({ ...publishing, repo, docs, house, room }),
+    branch: new Branch({ ...publishing, entryFiles, repoDir: repo.root }),
+  };
+}

@@ -1,0 +1,98 @@
+import { readerOf } from "../../agent-docs/doc-sets.js";
+import { chainsOf, standings } from "../../agent-docs/editing/standing.js";
+import { workTree } from "../../agent-docs/files/tree.js";
+import { readEditedFiles } from "../../agent-docs/loading/agent-docs.js";
+import type { EditRow } from "../../model/rows.js";
+import { wasCommittedOnce } from "../../stages/trial/committed.js";
+import type { Store } from "../../store/store.js";
+import { UsageError } from "../../support/errors.js";
+import { oneLine } from "../../support/text.js";
+import type { Repository } from "../../workspace/repository.js";
+import { changesOf, type FileChanges } from "./changes.js";
+import { entryFilesOf, findEdit, isBuiltOn, liveEdits } from "./edits.js";
+import { carryOut, planApply, planDiff } from "./files/apply.js";
+
+export interface Applied {
+  readonly dryRun: boolean;
+  readonly applied: number[];
+  readonly untested: number[];
+  readonly alreadyApplied: number[];
+  readonly changedSince: { edit: number; path: string }[];
+  readonly files: FileChanges;
+  readonly diff: string;
+  readonly warnings: string[];
+}
+
+interface Choice {
+  readonly ids: readonly string[];
+  readonly dryRun: boolean;
+  /** Also takes every edit that is on trial. */
+  readonly untested?: boolean;
+}
+
+/** Writes the named edits to the work tree, or all kept ones if none is named. */
+export async function applyEdits(
+  repo: Repository,
+  store: Store,
+  { ids, dryRun, untested = false }: Choice,
+): Promise<Applied> {
+  const named = ids.length > 0 ? namedEdits(store, ids) : store.edits.kept();
+  const chosen = untested
+    ? liveEdits(store).filter(({ id, state }) => state === "open" || named.some((edit) => edit.id === id))
+    : named;
+  const docs = await readEditedFiles(
+    workTree(repo),
+    chosen.map(({ path }) => path),
+  );
+  const taken = store.takenEdits();
+  const standing = standings(chosen, docs, taken);
+  for (const edit of chosen)
+    if (standing.get(edit.id) === "changed" && (await wasCommittedOnce(repo, store, edit)))
+      taken.add(edit.id);
+  // A page that was taken and then edited is the user's own. It stays, and holds up no other edit.
+  const theirs = chainsOf(chosen, docs)
+    .filter((chain) => chain.slice(-1).some(({ id }) => standing.get(id) === "changed" && taken.has(id)))
+    .flat();
+  const edits = chosen.filter((edit) => !theirs.includes(edit));
+  const options = { entryFiles: entryFilesOf(store), reader: readerOf(store) };
+  const { warnings, ...plan } = await planApply(repo, edits, options);
+
+  const writes = plan.files.length > 0;
+  const applied = edits.map(({ id }) => id).filter((id) => writes && standing.get(id) === "pending");
+  if (writes && !dryRun) {
+    // The receipt comes first, so that `forget` can undo an apply that was killed halfway.
+    const receipt = store.receipts.insert({ at: Date.now(), edits: applied, plan });
+    await carryOut(repo, plan).catch((error: unknown) => {
+      // A refusal has left every file as it was.
+      if (error instanceof UsageError) store.receipts.remove(receipt.id);
+      throw error;
+    });
+  }
+  return {
+    dryRun,
+    applied,
+    untested: edits.filter(({ id, state }) => state === "open" && applied.includes(id)).map(({ id }) => id),
+    alreadyApplied: edits.map(({ id }) => id).filter((id) => !applied.includes(id)),
+    changedSince: theirs.map(({ id, path }) => ({ edit: id, path })),
+    files: changesOf(plan),
+    diff: planDiff(plan),
+    warnings,
+  };
+}
+
+/** An edit holds the whole page, so it brings along the edits that it was built on. */
+function namedEdits(store: Store, ids: readonly string[]): EditRow[] {
+  const wanted = ids.flatMap((typed) => typed.split(",")).map((typed) => findEdit(store, typed));
+  const dropped = wanted.find(({ state }) => state !== "kept" && state !== "open");
+  if (dropped) {
+    const why = dropped.reason ? ` (${oneLine(dropped.reason)})` : "";
+    throw new UsageError(
+      `Edit ${dropped.id} was ${dropped.state}${why}, so nothing was applied. Name only edits that are kept or on trial.`,
+    );
+  }
+  const live = liveEdits(store);
+  for (const edit of live.toReversed()) {
+    if (wanted.some((later) => isBuiltOn(later, edit))) wanted.push(edit);
+  }
+  return live.filter((edit) => wanted.some(({ id }) => id === edit.id));
+}

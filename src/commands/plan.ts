@@ -1,0 +1,52 @@
+import type { Setup } from "../machinery/cast.js";
+import { chooseCast } from "../machinery/cast.js";
+import { loadPolicy } from "../settings/policy.js";
+import type { Project } from "../settings/project.js";
+import type { Criteria } from "../stages/reviews/criteria.js";
+import { loadCriteria } from "../stages/reviews/criteria.js";
+import type { History } from "../stages/tasks/agenda.js";
+import type { TaskSource } from "../stages/tasks/source.js";
+import type { Gate } from "../stages/trial/gate/gate.js";
+import { createGate } from "../stages/trial/gate/gates.js";
+import { UsageError } from "../support/errors.js";
+import { checkOneSource } from "./sources.js";
+
+/** What a run is to do. */
+export interface Plan extends Setup {
+  readonly gate: Gate;
+  readonly criteria: Criteria;
+  readonly policy: string;
+}
+
+/** `--commits` names where to start, and other sources have an order of their own. */
+export function choosesTasks({ project, gate }: Plan, source: Pick<TaskSource, "name">): boolean {
+  const commits = project.fromFlags.commits ?? project.fromFile.commits;
+  return source.name === "history" && commits === undefined && gate.name === "forward";
+}
+
+/** Null where a survey's lessons could not be tried on later commits. */
+export function historyOf(plan: Plan, source: Pick<TaskSource, "name">): History | null {
+  if (source.name !== "history" || plan.gate.name !== "forward") return null;
+  return { repo: plan.project.repo, commits: plan.settings.commits, chooses: choosesTasks(plan, source) };
+}
+
+/** A same-task trial doubles the attempts again for each edit. */
+export function expectedAttemptsPerTask({ gate, settings }: Plan): number {
+  return settings.attemptsPerTask * (gate.name === "same-task" ? 3 : 1);
+}
+
+/** Reads and checks every input, so that a bad one is found before anything is written or spent. */
+export function makePlan(project: Project): Plan {
+  const { settings } = project;
+  checkOneSource(settings);
+  const criteria = loadCriteria(settings.criteria);
+  const policy = loadPolicy(project.repo.root, settings.policy);
+  const isSingleTask = (settings.prompt ?? settings.feature) !== undefined;
+  if (isSingleTask && settings.gate === "forward") {
+    throw new UsageError(
+      "The forward gate tests edits on other tasks, and there is only one. Use --gate same-task.",
+    );
+  }
+  const gate = createGate(settings.gate ?? (isSingleTask ? "same-task" : "forward"));
+  return { project, settings, criteria, policy, gate, cast: chooseCast(settings, process.env) };
+}

@@ -1,0 +1,68 @@
+import { kindOfDoc } from "../agent-docs/files/doc-kinds.js";
+import { isEntryFile } from "../agent-docs/files/paths.js";
+import { findAgentDocs, readAgentDocs } from "../agent-docs/loading/agent-docs.js";
+import { readLayout } from "../agent-docs/loading/layout.js";
+import { hidingNotices, leftOutNotices, siteNotices } from "../agent-docs/loading/notices.js";
+import { knownProgram } from "../agents/known-program.js";
+import { installedPresets } from "../agents/spec.js";
+import type { Project } from "../settings/project.js";
+import type { Settings } from "../settings/schema.js";
+import { evalSource } from "../stages/tasks/evals/source.js";
+import { savedFeatures } from "../stages/tasks/features/file.js";
+import { featureSource } from "../stages/tasks/features/source.js";
+import type { IsAgentDoc } from "../stages/tasks/history/real-change.js";
+import { historySource } from "../stages/tasks/history/source.js";
+import { promptSource } from "../stages/tasks/prompt-source.js";
+import type { TaskSource } from "../stages/tasks/source.js";
+import { UsageError } from "../support/errors.js";
+import type { DocSet } from "../workspace/doc-set.js";
+import type { Repository } from "../workspace/repository.js";
+
+export function checkOneSource({ prompt, evals, features, feature }: Settings): void {
+  const named = Object.entries({ prompt, evals, [feature ? "feature" : "features"]: features ?? feature })
+    .filter(([, value]) => value !== undefined)
+    .map(([name]) => `--${name}`);
+  if (named.length > 1) throw new UsageError(`${named.join(" and ")} each name the tasks. Give only one.`);
+}
+
+/** With `dryRun`, nothing is cloned or written. */
+export async function openSource(project: Project, { dryRun = false } = {}): Promise<TaskSource> {
+  const { repo, settings } = project;
+  const { docs, leftOut } = await findAgentDocs(repo, "work-tree");
+  const source = await sourceOf(project, docTest(docs), dryRun);
+  const agent = settings.agent ?? installedPresets(process.env)[0];
+  const reader = agent === undefined ? undefined : knownProgram(agent);
+  const notices = [
+    ...leftOutNotices(leftOut),
+    ...(settings.scope === undefined ? siteNotices(await readLayout(repo, docs)) : []),
+    ...(reader === undefined ? [] : hidingNotices(reader, docs)),
+  ];
+  return {
+    ...source,
+    notices: [...source.notices, ...notices.map(({ message, fix }) => `${message} ${fix}`)],
+  };
+}
+
+async function sourceOf(
+  { repo, home, settings }: Project,
+  isAgentDoc: IsAgentDoc,
+  dryRun: boolean,
+): Promise<TaskSource> {
+  const { initCommand, evals, features, feature } = settings;
+  if (settings.prompt !== undefined) return promptSource(repo, settings.prompt, initCommand);
+  const options = { initCommand, isAgentDoc };
+  if (evals !== undefined) return evalSource(repo, evals, { ...options, home, dryRun });
+  if ((features ?? feature) !== undefined) {
+    return featureSource(repo, features ?? savedFeatures(home), { ...options, only: feature });
+  }
+  return historySource(repo, { ...options, commits: settings.commits });
+}
+
+export async function agentDocTest(repo: Repository): Promise<IsAgentDoc> {
+  return docTest(await readAgentDocs(repo, "work-tree"));
+}
+
+/** Also true for a rule or nested entry file that is gone today. */
+function docTest(docs: DocSet): IsAgentDoc {
+  return (path) => isEntryFile(path) || kindOfDoc(path) !== null || Object.hasOwn(docs, path);
+}

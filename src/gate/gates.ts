@@ -1,8 +1,0 @@
-import { forwardGate } from "./forward.js";
-import type { Gate, GateName } from "./gate.js";
-import { sameTaskGate } from "./same-task.js";
-import { FORWARD_SETTINGS } from "./settings.js";
-
-export function createGate(name: GateName): Gate {
-  return name === "forward" ? forwardGate(FORWARD_SETTINGS) : sameTaskGate;
-}

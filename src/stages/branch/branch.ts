@@ -1,0 +1,98 @@
+import type PQueue from "p-queue";
+import { readerOf } from "../../agent-docs/doc-sets.js";
+import type { RunHook } from "../../machinery/hooks.js";
+import type { Log } from "../../model/events.js";
+import type { EditRow } from "../../model/rows.js";
+import type { Store } from "../../store/store.js";
+import { messageOf } from "../../support/errors.js";
+import { oneLine } from "../../support/text.js";
+import type { Repository } from "../../workspace/repository.js";
+import { openRepository } from "../../workspace/repository.js";
+import { type BranchMemo, branchMemo } from "./memo.js";
+import { type Claim, syncDocsBranch } from "./sync.js";
+
+interface Needs {
+  readonly store: Store;
+  readonly log: Log;
+  readonly hook: RunHook;
+  /** Takes one change at a time. */
+  readonly queue: PQueue;
+  readonly signal: AbortSignal;
+  readonly repoDir: string;
+  readonly entryFiles: readonly string[];
+}
+
+/** Where kept edits wait for the user. */
+export class Branch {
+  constructor(private readonly needs: Needs) {}
+
+  /** Failing is no reason to stop: the store has the edits, and `apply` reads that. */
+  async update(): Promise<void> {
+    const { store, log, queue, repoDir, entryFiles } = this.needs;
+    const warning = await queue
+      .add(async () => updateBranch(await openRepository(repoDir), store, entryFiles))
+      .catch((error) => `The branch nightschool/docs could not be updated: ${messageOf(error)}`);
+    if (warning) log.warn(warning);
+  }
+
+  /** Takes in a batch of verdicts, and tells the user's hook of each keep. */
+  async publish(decided: readonly EditRow[]): Promise<void> {
+    const { log, queue, hook, signal } = this.needs;
+    if (decided.length > 0) await this.update();
+    for (const edit of decided.filter(({ state }) => state === "kept")) {
+      const objection = await queue.add(() => hook("afterKeep", { edit }, signal));
+      if (objection) log.warn(objection);
+    }
+  }
+}
+
+/** Makes `nightschool/docs` hold one commit for each kept edit that HEAD lacks. Returns a warning, if there is one. */
+export async function updateBranch(
+  repo: Repository,
+  store: Store,
+  entryFiles: readonly string[],
+): Promise<string | null> {
+  const commits = store.edits.kept().map((edit) => ({ edit, message: commitMessage(store, edit) }));
+  const options = { entryFiles, reader: readerOf(store) };
+  return (await syncDocsBranch(repo, commits, options, claimOf(store))).warning;
+}
+
+function claimOf(store: Store): Claim {
+  const { branch, tips } = branchMemo(store);
+  const isNew = store.edits.countIn("kept", "retired") === 0;
+  const note = (facts: Partial<BranchMemo>): void =>
+    store.remember("branch", { ...branchMemo(store), ...facts });
+  return {
+    branch,
+    isOwn({ sha, edit: id, subject }) {
+      if (tips !== null) return tips.includes(sha);
+      // An earlier release noted no commits.
+      const edit = store.edits.find(id);
+      return edit !== undefined && ["kept", "retired"].includes(edit.state) && subjectOf(edit) === subject;
+    },
+    take: (name, commits) => note({ branch: name, tips: commits }),
+    // A new store has kept nothing when it first gets here, and from then on owns only what it made.
+    settle: (isWhole) => note({ isWhole, ...(tips === null && isNew && { tips: [] }) }),
+  };
+}
+
+function subjectOf({ content, before, path }: EditRow): string {
+  return oneLine(`${content === null ? "Remove" : before === null ? "Add" : "Revise"} ${path}`, 1000);
+}
+
+function commitMessage(store: Store, edit: EditRow): string {
+  const source = store.sourceTaskOf(edit);
+  const paragraphs = [
+    subjectOf(edit),
+    edit.summary,
+    edit.reasoning,
+    edit.reason ?? "",
+    source ? `Learned from: ${oneLine(source.title, 200)} (${source.sha?.slice(0, 10) ?? source.key})` : "",
+    edit.survey ? `Learned from the history up to ${edit.survey.commit.slice(0, 10)}` : "",
+    store.runs.get(edit.runId).setup.simulated ? "These figures are simulated." : "",
+  ];
+  return paragraphs
+    .map((text) => oneLine(text, 1000))
+    .filter(Boolean)
+    .join("\n\n");
+}

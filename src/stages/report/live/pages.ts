@@ -1,0 +1,153 @@
+// What `watch` shows. Pages are read anew for each frame, so they follow a run.
+import type { AttemptRow, EditRow } from "../../../model/rows.js";
+import type { Store } from "../../../store/store.js";
+import { readTrace } from "../../../store/traces.js";
+import { clip } from "../../../support/text.js";
+import { readEdits } from "../read/edits.js";
+import { diffOf } from "../read/page-diff.js";
+import { attemptsOf, reviewsOf } from "../read/rounds.js";
+import { latestRun, runsOfNight } from "../read/runs.js";
+import { agentName, editsOf, resultOf } from "../words/attempts.js";
+import { effectOf, evidenceOf, reasoningLabel, reasonOf, stateOf } from "../words/edits.js";
+import { score } from "../words/figures.js";
+import { taskName } from "../words/findings.js";
+import { plain } from "../words/phrase.js";
+import { activityLines, progressLines, runLine } from "./panel.js";
+import { takeSnapshot } from "./snapshot.js";
+import { NO_RUN } from "./status.js";
+
+export type Address =
+  { readonly page: "night" } | { readonly page: "edit" | "round" | "attempt" | "real"; readonly id: number };
+
+export interface Link {
+  readonly label: string;
+  readonly to: Address;
+}
+
+/** `head` stays in place. Below it is either a list to choose from or a text to scroll. */
+export type Page = { readonly head: readonly string[] } & (
+  | { readonly links: readonly Link[] }
+  | { readonly text: string }
+);
+
+const LONGEST_TEXT = 200_000;
+const MOST_ROUNDS = 200;
+const MOST_SLOTS = 8;
+
+export function readPage(store: Store, address: Address): Page {
+  switch (address.page) {
+    case "night":
+      return nightPage(store);
+    case "edit":
+      return editPage(store, store.edits.get(address.id));
+    case "round":
+      return roundPage(store, address.id);
+    case "attempt":
+      return attemptPage(store, store.attempts.get(address.id));
+    case "real": {
+      const task = store.tasks.get(address.id);
+      const diff = store.text(task.realDiff);
+      return {
+        head: [`Task ${task.id}: ${task.title}`],
+        text: parts({ Prompt: task.prompt, "The real change": diff }),
+      };
+    }
+  }
+}
+
+function parts(texts: Readonly<Record<string, string | null>>): string {
+  return Object.entries(texts)
+    .flatMap(([title, text]) => (text ? [`== ${title} ==\n${clip(text, LONGEST_TEXT).trimEnd()}`] : []))
+    .join("\n\n");
+}
+
+function nightPage(store: Store): Page {
+  const run = latestRun(store);
+  if (!run) return { head: [NO_RUN], links: [] };
+  const snapshot = takeSnapshot(store, run);
+  const runs = run.command === "run" ? runsOfNight(store) : [run];
+  const { kept, keptEarlier, open, out } = readEdits(store, runs);
+  const edits = (rows: readonly EditRow[]): Link[] =>
+    rows.map((edit) => ({
+      label: `Edit ${String(edit.id).padEnd(4)} ${stateOf(edit).padEnd(8)}  ${edit.path}  ${effectOf(edit.estimate)}`,
+      to: { page: "edit", id: edit.id },
+    }));
+  const rounds = store.findings.roundScores(runs.map(({ id }) => id)).map(
+    (round): Link => ({
+      label: `Task ${String(round.taskId).padEnd(4)} ${score(round.mean).padEnd(8)}  ${taskName(round, 200)}${round.unscored > 0 ? ` (${round.unscored} unscored)` : ""}`,
+      to: { page: "round", id: round.id },
+    }),
+  );
+  return {
+    head: [
+      runLine(run),
+      ...(run.reason ? [run.reason] : []),
+      ...progressLines(snapshot),
+      ...activityLines(snapshot, MOST_SLOTS),
+    ],
+    links: [...edits([...kept, ...keptEarlier, ...open]), ...rounds.reverse(), ...edits(out)],
+  };
+}
+
+function editPage(store: Store, edit: EditRow): Page {
+  const isOut = edit.state !== "kept" && edit.state !== "open";
+  const sides = store.findings
+    .sidesOf(edit.id, MOST_ROUNDS)
+    .map(
+      (round) =>
+        `Task ${round.taskId}: ${score(round.meanWith)} with, ${score(round.meanWithout)} without, ${round.unscored} unscored`,
+    );
+  return {
+    head: [`Edit ${edit.id}: ${edit.path} (${stateOf(edit)})`],
+    text: parts({
+      "When to read it": edit.summary,
+      Evidence: [...(isOut ? [reasonOf(edit)] : []), ...evidenceOf(edit).map(plain)].join("\n"),
+      [reasoningLabel(edit)]: edit.reasoning,
+      Diff: diffOf(edit),
+      "With and without it": sides.join("\n"),
+    }),
+  };
+}
+
+function roundPage(store: Store, id: number): Page {
+  const task = store.tasks.get(store.rounds.get(id).taskId);
+  return {
+    head: [`Task ${task.id}: ${task.title}`],
+    links: [
+      ...attemptsOf(store, id).map(
+        (attempt): Link => ({
+          label: `Attempt ${attempt.id} ${resultOf(attempt)} ${editsOf(attempt)}`,
+          to: { page: "attempt", id: attempt.id },
+        }),
+      ),
+      {
+        label: task.realDiff ? "The prompt and the real change" : "The prompt",
+        to: { page: "real", id: task.id },
+      },
+    ],
+  };
+}
+
+function attemptPage(store: Store, attempt: AttemptRow): Page {
+  const reviews = reviewsOf(store, attempt.id).map(({ reviewer, review, failure }) =>
+    review
+      ? [
+          `${score(review.overallScore)} from ${agentName(reviewer)}`,
+          review.analysis,
+          ...review.weaknesses.map((text) => `* ${text}`),
+        ].join("\n")
+      : `No review by ${agentName(reviewer)}: ${failure}`,
+  );
+  return {
+    head: [`Attempt ${attempt.id} ${resultOf(attempt)} ${editsOf(attempt)}`],
+    text: parts({
+      Note: attempt.detail,
+      Checks: (attempt.checks ?? [])
+        .map(({ command, passed }) => `${passed ? "Passed" : "Failed"}: ${command}`)
+        .join("\n"),
+      Reviews: reviews.join("\n\n"),
+      Diff: store.text(attempt.diff),
+      Trace: readTrace(store, attempt.trace),
+    }),
+  };
+}

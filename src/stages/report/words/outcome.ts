@@ -1,0 +1,81 @@
+// What a night comes to, in a sentence, and the one command to run next.
+
+import type { EditRow } from "../../../model/rows.js";
+import { sum } from "../../../support/stats.js";
+import { count } from "../../../support/text.js";
+import { DOCS_BRANCH } from "../../branch/branch-ref.js";
+import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
+import { totalCost } from "../read/costs.js";
+import type { Night } from "../read/night.js";
+import { applyCommand } from "./opening.js";
+import type { Phrase } from "./phrase.js";
+
+export interface Outcome {
+  readonly kind: "kept" | "already-good" | "budget-too-small" | "too-few-tasks" | "no-help" | "unfinished";
+  /** Why nothing was kept. Empty if something was, or if the run's ending says it all. */
+  readonly why: string;
+  readonly next: { readonly lead: Phrase; readonly command: string } | null;
+}
+
+/** With this share of faultless attempts, no budget within reason shows a gain. */
+const NEARLY_ALL = 0.9;
+/** A lesson that has ridden on no task yet is assumed to apply to this share of those chosen for it. */
+const ASSUMED_REACH = 0.5;
+const TAKE: Phrase = ["To take what was kept, merge the branch ", { code: DOCS_BRANCH }, " or run:"];
+
+export function outcomeOf(night: Night): Outcome {
+  const { edits, rounds, last } = night;
+  const take = applyCommand(night);
+  const taking = take === null ? null : { lead: TAKE, command: take };
+  const again = (lead: string, usd = last.setup.maxCostUsd): Outcome["next"] =>
+    taking ?? (last.setup.simulated ? null : { lead: [lead], command: runCommand(night, usd) });
+  if (edits.kept.length > 0) return { kind: "kept", why: "", next: taking };
+
+  const scored = sum(rounds.map((round) => round.scored));
+  const faultless = sum(rounds.map((round) => round.faultless));
+  if (!["finished", "budget"].includes(last.status) || (scored === 0 && last.status === "finished"))
+    return { kind: "unfinished", why: "", next: taking };
+  const record = `${faultless} of ${count(scored, "attempt")} had no fault`;
+  const isEnough = scored >= ATTEMPTS_TO_SHOW || last.status === "finished";
+  if (isEnough && faultless >= NEARLY_ALL * scored) {
+    const why = `The agent already does this well: ${record}, so no page could raise its score.`;
+    return { kind: "already-good", why, next: again("When the agent or the code has changed, run:") };
+  }
+
+  if (edits.open.length > 0 || !isEnough) {
+    const attempts = Math.min(
+      ...(edits.open.length > 0 ? edits.open : [null]).map((edit) => stillNeeded(edit, scored)),
+    );
+    const verdict = `A first verdict needs about ${count(attempts, "more attempt")}`;
+    if (last.status === "finished") {
+      const why = `The tasks ran out before the lessons were settled. ${verdict}.`;
+      return { kind: "too-few-tasks", why, next: again("When there are new commits, run:") };
+    }
+    const usd = Math.ceil(attempts * (scored > 0 ? totalCost(night.costs).usd / scored : 0));
+    const limit = last.reason?.startsWith("The budget") ? "The budget was" : "The run's limits were";
+    const why = `${limit} too small. ${verdict}${usd > 0 ? `, or some $${usd}` : ""}.`;
+    const lead = "To go on from here, with nothing bought twice, run:";
+    return { kind: "budget-too-small", why, next: again(lead, usd > 0 ? usd : undefined) };
+  }
+
+  const tried = edits.out.filter(({ estimate }) => estimate !== null).length;
+  const why =
+    tried > 0
+      ? `The lessons did not help: ${count(tried, "lesson")} went on trial, and none raised the score. ${record}.`
+      : `No lesson was found that could go on trial. ${record}.`;
+  return { kind: "no-help", why, next: again("To look for other lessons, on tasks not yet tried, run:") };
+}
+
+/** Attempts on all tasks, of which only some call for the lesson. */
+function stillNeeded(edit: EditRow | null, scored: number): number {
+  const estimate = edit?.estimate;
+  if (!edit) return ATTEMPTS_TO_SHOW;
+  if (!estimate) return ATTEMPTS_TO_SHOW / (edit.appliesTo.length > 0 ? ASSUMED_REACH : 1);
+  const used = estimate.items ? 2 * estimate.items.pairs : estimate.attemptsWith + estimate.attemptsWithout;
+  const reach = Math.min(1, Math.max(ASSUMED_REACH, used / Math.max(1, scored)));
+  return Math.ceil((estimate.attemptsNeeded ?? ATTEMPTS_TO_SHOW) / reach);
+}
+
+function runCommand({ last: { setup }, locationFlags }: Night, usd: number): string {
+  return ["nightschool run", locationFlags, setup.runFlags, `--max-cost ${usd}`].filter(Boolean).join(" ");
+}

@@ -1,0 +1,150 @@
+import { reviewKinds } from "../../machinery/cast.js";
+import type { Budget, Hold } from "../../machinery/money/budget.js";
+import type { Answer, Calls } from "../../machinery/money/calls.js";
+import { allEnded, jobFault } from "../../machinery/pace/faults.js";
+import type { Queues } from "../../machinery/pace/queues.js";
+import type { Stop } from "../../machinery/pace/stop.js";
+import type { Item } from "../../model/checklist.js";
+import type { Log } from "../../model/events.js";
+import { reviewSchema } from "../../model/review.js";
+import type { AttemptRow, ReviewRow, RoundRow } from "../../model/rows.js";
+import type { Store } from "../../store/store.js";
+import { mean } from "../../support/stats.js";
+import type { DocSet } from "../../workspace/doc-set.js";
+import { leaveUnscored } from "../attempts/attempts.js";
+import type { Task } from "../tasks/task.js";
+import { judgementsOf } from "./judgements.js";
+import { renderReviewPrompt } from "./prompt.js";
+import { joinMarks } from "./score.js";
+import type { Standard, Standards } from "./standards.js";
+
+export interface ReviewOrder {
+  readonly task: Pick<Task, "id" | "prompt" | "realDiff" | "stage">;
+  readonly attempt: AttemptRow;
+  readonly standard: Standard;
+  readonly checklist: readonly Item[];
+  /** The same for every attempt of a round, so that they tell nothing of the edits on trial. */
+  readonly docs: DocSet;
+  readonly purpose: ReviewRow["purpose"];
+}
+
+interface Needs {
+  readonly store: Store;
+  readonly log: Log;
+  readonly stop: Stop;
+  readonly queues: Queues;
+  readonly budget: Budget;
+  readonly calls: Calls;
+  readonly standards: Standards;
+  readonly reviewers: readonly string[];
+  readonly policy: string;
+  readonly timeoutMs: number;
+}
+
+/** Has attempts checked and reviewed. */
+export class Reviews {
+  constructor(private readonly needs: Needs) {}
+
+  /** Takes an attempt that ran to a score, buying only the reviews that it lacks. It stays as it is if the run stops. */
+  async score(task: Task, round: RoundRow, ran: AttemptRow, docs: DocSet, holds: Hold[]): Promise<void> {
+    const { store } = this.needs;
+    const attempt = await this.runChecks(task, ran);
+    if (attempt?.state !== "ran") return;
+
+    const known = judgementsOf(store, round, attempt).map(({ reviewer }) => reviewer);
+    const missing = reviewKinds(this.needs.reviewers).filter(
+      ({ agent }) => !known.includes(store.redact(agent)),
+    );
+    if (holds.length === 0 && missing.length > 0)
+      holds.push(...((await this.needs.budget.reserve(missing)) ?? []));
+    const judgedBy = {
+      standard: this.needs.standards.at(round.level),
+      checklist: store.tasks.checklistOf(round),
+    };
+    const order = { task, attempt, docs, ...judgedBy, purpose: "score" } as const;
+    const funded = holds.filter(({ kind }) => missing.some(({ agent }) => agent === kind.agent));
+    const reviews = await allEnded(
+      this.needs.stop,
+      funded.map((hold) => this.buy(order, hold)),
+    );
+    if (reviews.length < missing.length || reviews.includes(null)) return;
+
+    const judgements = judgementsOf(store, round, attempt);
+    const scores = judgements.map(({ score }) => score);
+    if (scores.length === 0) {
+      const detail = reviews.map((review) => `${review?.reviewer}: ${review?.failure}`).join("; ");
+      leaveUnscored(this.needs, task, attempt, "review-failed", detail);
+      return;
+    }
+    const marks = joinMarks(judgements.flatMap((judgement) => judgement.marks ?? []));
+    store.attempts.update(attempt.id, {
+      state: "scored",
+      score: mean(scores),
+      marks,
+      runId: this.needs.log.runId,
+    });
+    this.needs.log.emit({ type: "attempt-scored", task: task.id, attempt: attempt.id, score: mean(scores) });
+  }
+
+  /** One review on `hold`'s money, stored the moment it ends. Null when the run stopped first. */
+  buy(order: ReviewOrder, hold: Hold): Promise<ReviewRow | null> {
+    const { store } = this.needs;
+    const { task, attempt, standard, docs, purpose } = order;
+    const reviewer = hold.kind.agent;
+    return this.needs.queues.reviewsBy(reviewer).add(async () => {
+      const brief = {
+        ...standard,
+        task: task.prompt,
+        attemptDiff: store.text(attempt.diff) ?? "",
+        realDiff: task.realDiff,
+        checks: attempt.checks ?? [],
+        checklist: order.checklist,
+        policy: this.needs.policy,
+        timeoutMs: this.needs.timeoutMs,
+      };
+      const patchFile = store.blobs.path(attempt.patch ?? "");
+      const answer = await this.needs.calls
+        .ask({
+          ...hold.kind,
+          hold,
+          taskId: task.id,
+          attemptId: attempt.id,
+          schema: reviewSchema,
+          render: (room) => renderReviewPrompt(brief, room),
+          send: (job, control) => task.stage.review({ ...job, docs, patchFile }, control),
+        })
+        .catch((error): Answer<never> => ({ kind: "failed", detail: jobFault(error) }))
+        .finally(() => this.needs.budget.release([hold]));
+      if (answer.kind === "stopped") return null;
+      const outcome = answer.kind === "answered" ? { review: answer.value } : { failure: answer.detail };
+      const row = {
+        attemptId: attempt.id,
+        runId: this.needs.log.runId,
+        purpose,
+        reviewer,
+        criteria: standard.key,
+      };
+      return store.reviews.insert({ ...row, ...outcome });
+    });
+  }
+
+  private async runChecks(task: Task, attempt: AttemptRow): Promise<AttemptRow | null> {
+    if (task.checks.commands.length === 0 || attempt.checks !== null) return attempt;
+    const patchFile = this.needs.store.blobs.path(attempt.patch ?? "");
+    const job = { ...task.checks, patchFile, timeoutMs: this.needs.timeoutMs };
+    try {
+      const checks = await this.needs.queues.checks.add(() =>
+        task.stage.check(job, this.needs.stop.aborting),
+      );
+      return checks && this.needs.store.attempts.update(attempt.id, { checks });
+    } catch (error) {
+      return leaveUnscored(
+        this.needs,
+        task,
+        attempt,
+        "review-failed",
+        `The checks could not run: ${jobFault(error)}`,
+      );
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import type { Log } from "../../model/events.js";
+import type { RoundRow } from "../../model/rows.js";
+import type { Store } from "../../store/store.js";
+import { fingerprint } from "../../support/hash.js";
+import type { Criteria } from "./criteria.js";
+import { type Criterion, criteriaAt, earnsPromotion } from "./criteria.js";
+
+/** What reviewers judge by. Reviews are reused only under the same `key`. */
+export interface Standard {
+  readonly level: number;
+  readonly criteria: readonly Criterion[];
+  readonly key: string;
+}
+
+/** The ladder of criteria, and the rung that this repository has reached. */
+export class Standards {
+  /** Each criteria file has its own ladder, so a new file starts at its own level. */
+  private readonly memo: string;
+
+  constructor(
+    private readonly store: Store,
+    private readonly criteria: Criteria,
+    private readonly policy: string,
+  ) {
+    this.memo = `level:${fingerprint(criteria)}`;
+  }
+
+  at(level: number): Standard {
+    const criteria = criteriaAt(this.criteria, level);
+    return { level, criteria, key: fingerprint([level, criteria, this.policy]) };
+  }
+
+  current(): Standard {
+    return this.at(this.store.recall<number>(this.memo) ?? this.criteria.level);
+  }
+
+  promoteIfEarned(log: Log): void {
+    const { level, key } = this.current();
+    const rounds = this.store.rounds.latestScoredUnder(key, this.criteria.promotionWindow);
+    const isAlike = ({ about }: RoundRow): boolean => (about === null) === (rounds[0]?.about === null);
+    const means = rounds.filter(isAlike).flatMap(({ meanScore }) => meanScore ?? []);
+    if (!earnsPromotion(this.criteria, level, means)) return;
+    this.store.remember(this.memo, level + 1);
+    log.emit({ type: "level-raised", level: level + 1 });
+  }
+}

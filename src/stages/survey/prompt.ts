@@ -1,0 +1,48 @@
+import { describePlaces, type Places } from "../../agent-docs/editing/places.js";
+import type { House } from "../../agent-docs/editing/scope.js";
+import type { Page } from "../../agent-docs/files/pages.js";
+import type { Refused } from "../../model/lesson.js";
+import { fitAll } from "../../support/fit.js";
+import { renderPrompt } from "../../support/prompts.js";
+import { clip, oneLine } from "../../support/text.js";
+import type { Facts } from "./facts.js";
+import { describeGroups } from "./together.js";
+
+/** More lessons share the same attempts, and each must then clear a higher bar. */
+export const MOST_LESSONS = 4;
+const SHOWN_COMMITS = 80;
+const SHOWN_FILES = 8;
+const LOG_CHARS = 30_000;
+const DOCS_CHARS = 40_000;
+
+export interface SurveyBrief extends House {
+  readonly refusals: readonly Refused[];
+  readonly places: Places;
+  readonly facts: Facts;
+  readonly pages: readonly Page[];
+}
+
+/** `room` is the share of the usual length to fill. */
+export function renderSurveyPrompt({ facts, pages, ...brief }: SurveyBrief, room: number): string {
+  const texts = fitAll(
+    pages.map(({ text }) => text.trimEnd()),
+    DOCS_CHARS * room,
+  );
+  const log = facts.commits.slice(0, SHOWN_COMMITS).map(({ sha, subject, files }) => {
+    const more = files.length > SHOWN_FILES ? ` and ${files.length - SHOWN_FILES} more` : "";
+    return `${sha.slice(0, 10)} ${oneLine(subject, 120)}\n  ${oneLine(files.slice(0, SHOWN_FILES).join(" "), 600)}${more}`;
+  });
+  return renderPrompt("survey", {
+    most: String(MOST_LESSONS),
+    places: describePlaces(brief.places, pages, brief.scope),
+    locked: brief.locked.join(", "),
+    policy: brief.policy,
+    together: describeGroups(facts.together),
+    stale: facts.stale.map(({ name, files }) => `- ${oneLine(`${name}, in ${files.join(", ")}`)}`).join("\n"),
+    log: clip(log.join("\n"), LOG_CHARS * room),
+    docs: pages
+      .map(({ path }, at) => `<page path=${JSON.stringify(path)}>\n${texts[at]}\n</page>`)
+      .join("\n"),
+    refusals: brief.refusals.map(({ path, reason }) => `- ${oneLine(`${path}: ${reason}`, 1200)}`).join("\n"),
+  });
+}

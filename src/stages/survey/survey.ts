@@ -1,0 +1,70 @@
+import type { DocSets } from "../../agent-docs/doc-sets.js";
+import type { House } from "../../agent-docs/editing/scope.js";
+import { listPages } from "../../agent-docs/files/pages.js";
+import type { Timeline } from "../../agent-docs/timeline.js";
+import type { Desk } from "../../machinery/desk/desk.js";
+import { OptionalRole } from "../../machinery/desk/optional-role.js";
+import type { Log } from "../../model/events.js";
+import type { Author, Commission } from "../../model/lesson.js";
+import { surveyReplySchema } from "../../model/lesson.js";
+import type { Store } from "../../store/store.js";
+import type { Repository } from "../../workspace/repository.js";
+import { countFacts } from "./facts.js";
+import { renderSurveyPrompt } from "./prompt.js";
+
+/** The memo that names the commit of the latest survey. */
+export const LAST_SURVEY = "survey";
+
+interface Needs {
+  readonly store: Store;
+  readonly log: Log;
+  readonly desk: Desk;
+  readonly repo: Repository;
+  readonly docs: DocSets;
+  readonly timeline: Timeline;
+  readonly house: House;
+}
+
+/** Turns older history into lessons. */
+export class Survey {
+  private readonly role: OptionalRole;
+
+  constructor(private readonly needs: Needs) {
+    this.role = new OptionalRole("survey", needs.desk.writer, needs.store, needs.log);
+  }
+
+  /** The author of the lessons in the history up to `commit`. */
+  async upTo(commit: string): Promise<Author> {
+    await this.needs.timeline.addSurvey(commit);
+    return {
+      name: `survey:${commit}`,
+      origin: { commit },
+      propose: (commission) => this.propose(commit, commission),
+    };
+  }
+
+  private async propose(commit: string, { refusals, hand }: Commission): Promise<void> {
+    const { store, desk, repo, timeline, house } = this.needs;
+    const earlier = timeline.knownAt({ key: `commit:${commit}`, sha: commit }, store.edits.kept());
+    const docs = this.needs.docs.with(earlier.map(({ id }) => id));
+    await this.role.ask((isUnproven) =>
+      desk.inReadingCopy({ repo: repo.root, commit }, docs, async (place) => {
+        const pages = listPages(docs);
+        const facts = await countFacts(repo, commit, pages);
+        const brief = { ...house, facts, pages, refusals, places: this.needs.docs.places };
+        const reply = await desk.ask({
+          role: "survey",
+          place,
+          schema: surveyReplySchema,
+          telltale: isUnproven ? '"edits"' : undefined,
+          render: (room) => renderSurveyPrompt(brief, room),
+        });
+        if (reply.kind === "answered") {
+          store.remember(LAST_SURVEY, commit);
+          hand(reply.value.edits);
+        }
+        return reply;
+      }),
+    );
+  }
+}

@@ -1,0 +1,48 @@
+import type { TaskSourceName } from "../../model/rows.js";
+import type { DocSet } from "../../workspace/doc-set.js";
+import type { TaskBase } from "../../workspace/workspace.js";
+
+/** Something that may become a task. Listing candidates is cheap, and loading one is free. */
+export interface Candidate {
+  /** Names it across nights. */
+  readonly key: string;
+  readonly title: string;
+  /** The commit to rebuild, if there is one. */
+  readonly sha: string | null;
+  load(): Promise<Draft | Skip>;
+}
+
+export interface Skip {
+  readonly skip: string;
+  /** Another night may do better, as after a fault or with more history. */
+  readonly forNow?: boolean;
+  /** The machinery failed, and the task may be fine. */
+  readonly isFault?: boolean;
+}
+
+export interface Draft {
+  readonly base: TaskBase;
+  /** Without agent docs. Null in prompt mode. */
+  readonly realDiff: string | null;
+  readonly files: readonly string[];
+  /** The task prompt, or what to ask the writer for it. `room` is the share of the usual length to fill. */
+  readonly prompt: string | { ask(room: number): Promise<string> };
+  /** A commit of `base.repo` whose `paths` solve the task, if there is one. Checks are confirmed against it. */
+  readonly solution: { readonly sha: string; readonly paths: readonly string[] } | null;
+  /** Commands that the source wants run on every attempt. */
+  readonly finalChecks: readonly string[];
+  /** Takes out of an attempt's docs what would tell the answer. */
+  censorDocs?(docs: DocSet): DocSet;
+}
+
+export interface TaskSource {
+  readonly name: TaskSourceName;
+  /** Oldest first. A lesson from one may be tried only on those after it. */
+  readonly candidates: readonly Candidate[];
+  /** For the start of the log. */
+  readonly notices: readonly string[];
+  /** Files that hold answers, for the sandbox to hide. */
+  readonly answerFiles: readonly string[];
+  /** By key, a name for each candidate's change that survives a rebase. */
+  changeIds?(candidates: readonly Candidate[]): Promise<Map<string, string>>;
+}

@@ -1,0 +1,69 @@
+import type { AttemptEvidence, Estimate, GateName } from "../../../model/evidence.js";
+import type { Random } from "../../../support/random.js";
+
+/** An edit as the gate sees it. */
+export interface Trial {
+  readonly id: number;
+  /** Kept edits stay under watch, so that one that stops helping is retired. */
+  readonly state: "open" | "kept";
+  /** `shorten` is a rewrite that only takes text away. Like `delete`, it has to cost nothing, not to gain. */
+  readonly change: "add" | "rewrite" | "shorten" | "delete";
+  readonly appliesTo: readonly string[];
+  /** The tasks that made the writer propose it, the first one first. */
+  readonly sourceTasks: readonly number[];
+  /**
+   * Tasks that raised the lesson again and left the edit's text as it was. They count as repeats, like
+   * later `sourceTasks`, but stay evidence, since the edit owes them nothing.
+   */
+  readonly echoTasks?: readonly number[];
+  /** For a kept edit, the newest round when it was kept. Later rounds are fresh evidence. */
+  readonly keptAfterRound: number | null;
+}
+
+/** Which edits each attempt of a round gets. A kept edit outside `varied` is in every attempt, an open one in none. */
+export interface Assignment {
+  readonly varied: readonly number[];
+  /** For each attempt, those of `varied` that it gets. */
+  readonly arms: readonly (readonly number[])[];
+}
+
+/** Attempts at one task under one agent, one set of other docs and one criteria level. Unscored ones are left out. */
+export interface RoundEvidence {
+  readonly round: number;
+  readonly task: number;
+  readonly varied: readonly number[];
+  readonly attempts: readonly AttemptEvidence[];
+}
+
+export interface Verdict {
+  readonly edit: number;
+  /** `wait` leaves an edit as it is, on trial or kept. `retire` is for kept edits only. */
+  readonly decision: "keep" | "drop" | "harmful" | "retire" | "wait";
+  /** Null while there is no evidence. */
+  readonly estimate: Estimate | null;
+}
+
+export interface GateTask {
+  readonly id: number;
+  /** The files that its real diff touches. */
+  readonly files: readonly string[];
+}
+
+/** Decides which edits to keep. Pure: the caller buys the attempts and stores the verdicts. */
+export interface Gate {
+  readonly name: GateName;
+  /** How many edits may be on trial at once. */
+  readonly maxOpen: number;
+  /** The edits that ride on a new task's attempts. `evidence` is as for `verdicts`. */
+  assign(
+    task: GateTask,
+    trials: readonly Trial[],
+    evidence: readonly RoundEvidence[],
+    attempts: number,
+    random: Random,
+  ): Assignment;
+  /** Fresh attempts to buy on the task that inspired an edit, or null if this gate buys none. */
+  ownTrial(trial: Trial, attempts: number, random: Random): Assignment | null;
+  /** `evidence` is the finished rounds in which any of `trials` varied, oldest first. */
+  verdicts(trials: readonly Trial[], evidence: readonly RoundEvidence[]): Verdict[];
+}

@@ -1,0 +1,23 @@
+import type { Estimate, ItemEstimate } from "../../model/evidence.js";
+import { count, signed } from "../../support/text.js";
+
+const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+export function describeLift({ metWith, metWithout, pairs }: ItemEstimate): string {
+  return `followed ${percent(metWith)} of the time with it and ${percent(metWithout)} without, in ${count(pairs, "pair")} of attempts`;
+}
+
+/** How far luck could explain the record. */
+export function describeOdds({ better, worse, odds }: ItemEstimate): string {
+  const record = `It won ${count(better, "pair")} and lost ${worse}`;
+  const trials = Math.min(10_000, Math.floor(odds)).toLocaleString("en");
+  return odds < 5
+    ? `${record}, which luck could explain.`
+    : `${record}. A page that does nothing gets such a record in at most 1 trial in ${trials}.`;
+}
+
+export function describeEvidence({ effect, tasks, attemptsWith, attemptsWithout }: Estimate): string {
+  const range = `95% interval ${signed(effect.low)} to ${signed(effect.high)}`;
+  const basis = `${count(tasks, "task")}, ${count(attemptsWith, "attempt")} with it and ${attemptsWithout} without`;
+  return `${signed(effect.mean)} points (${range}) over ${basis}`;
+}

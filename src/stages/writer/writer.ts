@@ -1,0 +1,166 @@
+import { copyFile } from "node:fs/promises";
+import { join } from "node:path";
+import type PQueue from "p-queue";
+import type { DocSets } from "../../agent-docs/doc-sets.js";
+import type { House } from "../../agent-docs/editing/scope.js";
+import { listPages } from "../../agent-docs/loading/agent-docs.js";
+import type { Timeline } from "../../agent-docs/timeline.js";
+import type { Desk } from "../../machinery/desk/desk.js";
+import type { Answer } from "../../machinery/money/calls.js";
+import type { Stop } from "../../machinery/pace/stop.js";
+import type { Item } from "../../model/checklist.js";
+import { answerTo } from "../../model/checklist.js";
+import type { Log } from "../../model/events.js";
+import type { Author, Commission } from "../../model/lesson.js";
+import { lessonsReplySchema } from "../../model/lesson.js";
+import type { Review } from "../../model/review.js";
+import type { AttemptRow, EditRow, RoundRow } from "../../model/rows.js";
+import type { Store } from "../../store/store.js";
+import { readTrace, traceParts } from "../../store/traces.js";
+import { mean } from "../../support/stats.js";
+import { hasUnexplainedFault } from "../checklist/about.js";
+import { marksOf } from "../reviews/score.js";
+import type { Task } from "../tasks/task.js";
+import { renderWritePrompt, type WriterBrief } from "./prompt.js";
+
+const CANDIDATES = 3;
+const SHOWN_TURNED_DOWN = 15;
+/** The latest of each kind are shown, so that the many that showed no gain do not crowd out the user's word. */
+const TURNED_DOWN = [["user", "hook"], ["harmful"], ["no-gain", "stopped-helping", "stale"]] as const;
+
+/** What the writer reads. */
+interface Misses {
+  readonly task: Task;
+  readonly round: RoundRow;
+  /** Worst first. */
+  readonly attempts: readonly AttemptRow[];
+}
+
+interface Needs {
+  readonly store: Store;
+  readonly log: Log;
+  readonly stop: Stop;
+  readonly desk: Desk;
+  readonly queue: PQueue;
+  readonly docs: DocSets;
+  readonly timeline: Timeline;
+  readonly house: House;
+  readonly scoreThreshold: number | undefined;
+}
+
+/** Turns what attempts missed into lessons. */
+export class Writer {
+  constructor(private readonly needs: Needs) {}
+
+  /** The author of a scored round's lessons. Null if the round is not worth reading. */
+  read(task: Task, round: RoundRow): Author | null {
+    const attempts = this.needs.store.attempts
+      .of(round)
+      // After a same-task trial, only the attempts that had the kept edit show what is still missing.
+      .filter(
+        ({ state, edits }) => state === "scored" && (round.editId === null || edits.includes(round.editId)),
+      )
+      .sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
+    const origin = { task, round, attempts };
+    if (!this.isWorthReading(origin)) return null;
+    return {
+      name: `write:${round.id}`,
+      origin,
+      propose: (commission) => this.needs.queue.add(() => this.propose(origin, commission)),
+    };
+  }
+
+  private async propose(misses: Misses, { refusals, room, hand }: Commission): Promise<void> {
+    const { stop, log } = this.needs;
+    if (stop.draining.aborted) return;
+    const candidates = Math.min(CANDIDATES, room());
+    if (candidates <= 0) return hand([]);
+    const answer = await this.consultWriter(misses, { candidates, refusals }, hand);
+    // What ended the run will be mended, and the next run asks again.
+    if (answer.kind !== "failed" || stop.ending?.status === "failed") return;
+    log.warn(`The writer proposed nothing for some tasks: ${answer.detail}`);
+    hand([]);
+  }
+
+  /** No writer is paid for faultless attempts, or for misses that a lesson is already about. */
+  private isWorthReading({ round, attempts }: Misses): boolean {
+    const { scoreThreshold, store } = this.needs;
+    if (attempts.every(({ files, ending }) => files?.length === 0 && ending === "replied")) return false;
+    const threshold = scoreThreshold ?? Number.POSITIVE_INFINITY;
+    if (mean(attempts.map(({ score }) => score ?? 0)) >= threshold) return false;
+
+    const items = store.tasks.checklistOf(round);
+    const lessons = items.length > 0 ? [...new Set([...round.kept, ...round.varied])] : [];
+    return hasUnexplainedFault(
+      attempts,
+      items,
+      lessons.map((id) => store.edits.get(id)),
+    );
+  }
+
+  /** The writer gets the task's own starting point, so it can see nothing later. `hand` stores its reply at once. */
+  private consultWriter(
+    { task, round, attempts }: Misses,
+    asked: Pick<WriterBrief, "candidates" | "refusals">,
+    hand: Commission["hand"],
+  ): Promise<Answer<unknown>> {
+    const { store, desk, timeline, house } = this.needs;
+    const known = (edits: readonly EditRow[]): EditRow[] => timeline.knownAt(task, edits);
+    const docs = this.needs.docs.with(known(store.edits.kept()).map(({ id }) => id));
+    // Read with the docs, or an edit that is kept meanwhile would be in neither.
+    const earlierEdits = {
+      onTrial: known(store.edits.open()),
+      turnedDown: known(TURNED_DOWN.flatMap((causes) => store.edits.turnedDown(causes, SHOWN_TURNED_DOWN))),
+    };
+    const trace = attempts[0]?.trace ?? null;
+    const items = store.tasks.checklistOf(round);
+    return desk.inReadingCopy(task.base, docs, async (place) => {
+      const sideFile = (blob: string): string => join(place.scratchDir, `output-${blob.slice(0, 8)}.txt`);
+      for (const { blob } of traceParts(store, trace))
+        if (blob) await copyFile(store.blobs.path(blob), sideFile(blob));
+      const brief: WriterBrief = {
+        ...asked,
+        task: task.prompt,
+        realDiff: task.realDiff,
+        attempts: attempts.map((attempt) => ({
+          score: attempt.score ?? 0,
+          timedOut: attempt.ending === "timed-out",
+          checks: attempt.checks ?? [],
+          diff: store.text(attempt.diff) ?? "",
+          reviews: store.reviews
+            .countingFor(round, attempt)
+            .flatMap(({ review }) => (review ? [withMisses(review, items, attempt)] : [])),
+        })),
+        trace: readTrace(store, trace, sideFile),
+        pages: listPages(docs),
+        ...earlierEdits,
+        places: this.needs.docs.places,
+        ...house,
+      };
+      const answer = await desk.ask({
+        place,
+        role: "write",
+        taskId: task.id,
+        schema: lessonsReplySchema,
+        render: (room) => renderWritePrompt(brief, room),
+      });
+      if (answer.kind === "answered") hand(answer.value.edits);
+      return answer;
+    });
+  }
+}
+
+/** The review, with its missed items and unneeded work first among its weaknesses. */
+function withMisses(review: Review, items: readonly Item[], { files }: AttemptRow): Review {
+  const marks = marksOf(review, items, files ?? []);
+  if (marks === null) return review;
+  const missed = items.filter(({ id }) => answerTo(marks, id) === 0);
+  const weaknesses = [
+    ...missed.map(
+      ({ text, asked, evidence }) => `Missed: ${text}${asked ? "" : ` (a custom, shown by: ${evidence})`}`,
+    ),
+    ...marks.unneeded.map((text) => `Unneeded: ${text}`),
+    ...review.weaknesses,
+  ];
+  return { ...review, weaknesses };
+}

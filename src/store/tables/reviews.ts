@@ -1,0 +1,33 @@
+import type { AttemptRow, ReviewRow, RoundRow } from "../../model/rows.js";
+import type { Database } from "../database.js";
+import type { Redact } from "../table.js";
+import { Table } from "../table.js";
+
+export class ReviewTable extends Table<ReviewRow> {
+  constructor(db: Database, redact: Redact) {
+    super(db, redact, "reviews", ["review"]);
+  }
+
+  /** Those bought for an attempt's score, failed ones too, oldest first. */
+  ofAttempt(attemptId: number): ReviewRow[] {
+    return this.where("attemptId = ? AND purpose = 'score' ORDER BY id", attemptId);
+  }
+
+  /** The readable reviews that count for an attempt in its round. */
+  countingFor(round: RoundRow, attempt: AttemptRow): ReviewRow[] {
+    return this.ofAttempt(attempt.id).filter(
+      ({ criteria, review, reviewer }) =>
+        criteria === round.criteria && review && round.reviewers.includes(reviewer),
+    );
+  }
+
+  rejudging(attemptId: number, afterRunId: number, criteria: string): ReviewRow[] {
+    const condition =
+      "attemptId = ? AND purpose = 'rejudge' AND runId > ? AND criteria = ? AND review IS NOT NULL";
+    return this.where(condition, attemptId, afterRunId, criteria);
+  }
+
+  latestIn(runId: number): ReviewRow | undefined {
+    return this.first("runId = ? ORDER BY id DESC", runId);
+  }
+}

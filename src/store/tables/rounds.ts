@@ -1,0 +1,75 @@
+import type { RoundRow } from "../../model/rows.js";
+import { MOST_FAILURES } from "../../model/rows.js";
+import type { Database } from "../database.js";
+import type { Redact } from "../table.js";
+import { AMONG, listOf, Table } from "../table.js";
+
+const TASK_ID = "(SELECT id FROM tasks WHERE key = ?)";
+
+export class RoundTable extends Table<RoundRow> {
+  constructor(db: Database, redact: Redact) {
+    super(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence", "about"]);
+  }
+
+  /** The learning round, or with `editId` that edit's own trial, that an earlier run began. */
+  unfinishedFor(taskId: number, agent: string, editId: number | null): RoundRow | undefined {
+    return this.first(
+      "taskId = ? AND agent = ? AND purpose = ? AND editId IS ? AND state NOT IN ('done', 'abandoned') ORDER BY id DESC",
+      taskId,
+      this.redact(agent),
+      editId === null ? "learn" : "trial",
+      editId,
+    );
+  }
+
+  latestLearning(taskKey: string, agent: string): RoundRow | undefined {
+    const condition = `taskId = ${TASK_ID} AND purpose = 'learn' AND agent = ? ORDER BY id DESC`;
+    return this.first(condition, taskKey, this.redact(agent));
+  }
+
+  comparing(taskKey: string, inputs: string): RoundRow | undefined {
+    return this.first(`taskId = ${TASK_ID} AND purpose = 'compare' AND inputs = ?`, taskKey, inputs);
+  }
+
+  ownTrials(taskId: number, editId: number): number {
+    return this.count("taskId = ? AND editId = ? AND state <> 'abandoned'", taskId, editId);
+  }
+
+  /** Rounds whose attempts are under way. */
+  openIn(runId: number): RoundRow[] {
+    return this.where(
+      "id IN (SELECT id FROM rounds ORDER BY id DESC LIMIT 200) AND runId = ? AND state = 'open' ORDER BY id",
+      runId,
+    );
+  }
+
+  /** Finished rounds, of one task or of all, with an attempt that was paid for and that no reviewer could score. */
+  lackingReviews(agent: string, taskId?: number): RoundRow[] {
+    return this.where(
+      `taskId BETWEEN ? AND ? AND purpose = 'learn' AND state = 'done' AND agent = ? AND failures + 1 < ?
+        AND EXISTS (SELECT 1 FROM attempts WHERE roundId = rounds.id AND cause = 'review-failed')`,
+      taskId ?? 0,
+      taskId ?? Number.MAX_SAFE_INTEGER,
+      this.redact(agent),
+      MOST_FAILURES,
+    );
+  }
+
+  latestScoredUnder(criteria: string, most: number): RoundRow[] {
+    const condition = "criteria = ? AND purpose = 'learn' AND meanScore IS NOT NULL ORDER BY id DESC LIMIT ?";
+    return this.where(condition, criteria, most);
+  }
+
+  varying(editId: number): RoundRow[] {
+    return this.where("id IN (SELECT roundId FROM roundEdits WHERE editId = ?) ORDER BY id", editId);
+  }
+
+  /** The latest finished rounds in which any of these edits varied, oldest first. */
+  withEvidenceOn(editIds: readonly number[], most: number): RoundRow[] {
+    return this.where(
+      `id IN (SELECT roundId FROM roundEdits WHERE editId IN ${AMONG}) AND evidence IS NOT NULL ORDER BY id DESC LIMIT ?`,
+      listOf(editIds),
+      most,
+    ).reverse();
+  }
+}
