@@ -1,8 +1,7 @@
 import type { Options } from "yargs";
-import { flagSchema } from "../settings/schema.js";
+import type { Setting } from "../settings/schema.js";
+import { flagSchema, GROUPS } from "../settings/schema.js";
 import { kebabCase } from "../support/text.js";
-
-type Setting = keyof typeof flagSchema.shape;
 
 const REPEATABLE: readonly Setting[] = ["reviewers", "evals", "scope", "locked", "passEnv"];
 
@@ -18,16 +17,26 @@ export function settingOptions(names: readonly Setting[]): Record<string, Option
   return Object.fromEntries(
     names.map((name): [string, Options] => {
       const describe = flagSchema.shape[name].unwrap().description;
-      if (name === "apply") return [name, { describe, type: "boolean" }];
+      const group = `${Object.keys(GROUPS).find((title) => GROUPS[title]?.includes(name))}:`;
+      if (name === "apply") return [name, { describe, group, type: "boolean" }];
       const coerce = REPEATABLE.includes(name) ? undefined : oneValue.coerce;
-      return [kebabCase(name), { ...oneValue, describe, coerce }];
+      return [kebabCase(name), { ...oneValue, describe, group, coerce }];
     }),
   );
 }
 
 export function settingOptionsExcept(names: readonly Setting[]): Record<string, Options> {
-  return settingOptions(flagSchema.keyof().options.filter((name) => !names.includes(name)));
+  return settingOptions(
+    Object.values(GROUPS)
+      .flat()
+      .filter((name) => !names.includes(name)),
+  );
 }
 
 /** What every command that reads a store takes. Pass the flags to `openProject`. */
-export const locationOptions = settingOptions(["repo", "home", "config"]);
+export const locationOptions: Record<string, Options> = Object.fromEntries(
+  Object.entries(settingOptions(["repo", "home", "config"])).map(([name, option]) => [
+    name,
+    { ...option, group: "Where:" },
+  ]),
+);

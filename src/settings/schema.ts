@@ -37,10 +37,14 @@ const shared = {
   policy: text.describe("A Markdown file on what the team wants [nightschool.policy.md, if there]"),
   gate: z
     .enum(["forward", "same-task"])
-    .describe("How edits are judged [forward; same-task for a single task]"),
-  scope: list.describe("Globs that edits may write; repeatable [docs/** and the entry files]"),
+    .describe("How edits are judged: forward or same-task [forward; same-task for a single task]"),
+  scope: list.describe(
+    "Globs that edits may write; repeatable [the agent docs, and docs/** unless it is published]",
+  ),
   locked: list.describe("Globs that edits may not touch; repeatable"),
-  sandbox: z.enum(["auto", "require", "off"]).describe("Confine agents and commands [auto]"),
+  sandbox: z
+    .enum(["auto", "require", "off"])
+    .describe("Confine agents and commands: auto, require or off [auto]"),
   writable: list.describe("A path that agents and commands may write in the sandbox; repeatable"),
   passEnv: list.describe("A secret variable that agents and commands may see; repeatable"),
   cacheLimit: size.describe("Size of the dependency cache [10GB]"),
@@ -48,7 +52,7 @@ const shared = {
   retryDelay: duration.describe("The first wait before a retry; later ones double [1s]"),
   seed: z.coerce.string().describe("Makes the gate's random assignments repeatable"),
   redis: text.describe("Hand attempts and reviews to workers through this Redis URL"),
-  logFormat: z.enum(["plain", "json"]).describe("The log on standard error [plain]"),
+  logFormat: z.enum(["plain", "json"]).describe("The log on standard error: plain or json [plain]"),
   home: text.describe("Holds state/ and reports/ [<repo>/.nightschool]"),
   apply: z.boolean().describe("Run 'apply' at the end"),
 };
@@ -72,6 +76,37 @@ export const flagSchema = z
     ...shared,
   })
   .partial();
+
+export type Setting = keyof typeof flagSchema.shape;
+
+/** For the help text and the manual, the common ones first. */
+export const GROUPS: Readonly<Record<string, readonly Setting[]>> = {
+  Common: ["agent", "reviewers", "maxCost", "initCommand", "repo"],
+  Tasks: ["commits", "prompt", "evals", "features", "feature", "attemptsPerTask"],
+  Limits: [
+    "maxAttempts",
+    "maxTokens",
+    "maxIterations",
+    "until",
+    "patience",
+    "agentTimeout",
+    "reviewTimeout",
+    "initTimeout",
+  ],
+  "Scores and edits": [
+    "testCommand",
+    "policy",
+    "criteria",
+    "scoreThreshold",
+    "gate",
+    "scope",
+    "locked",
+    "apply",
+    "seed",
+  ],
+  Agents: ["writer", "writerFallback", "parallelism", "retryDelay", "redis"],
+  Machine: ["sandbox", "writable", "passEnv", "cacheLimit", "minFreeDisk", "home", "config", "logFormat"],
+};
 
 export const DEFAULTS = {
   commits: 500,

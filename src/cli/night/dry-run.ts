@@ -6,7 +6,11 @@ import { count, oneLine } from "../../support/text.js";
 import type { Outcome } from "../command.js";
 
 export const dryRunOption = {
-  "dry-run": { type: "boolean", describe: "List the tasks and estimate cost and hours. Spends nothing" },
+  "dry-run": {
+    type: "boolean",
+    group: "Common:",
+    describe: "List the tasks and estimate cost and hours. Spends nothing",
+  },
 } as const;
 
 const listed = z.object({ title: z.string(), sha: z.string().nullable() });

@@ -1,10 +1,12 @@
 // Which items a lesson is judged on. A wrong match can cost a lesson its keep, but cannot earn it one: the
 // match is made before the attempts, and chance decides which of them get the lesson.
+
 import { addedText, kindOfChange } from "../../agent-docs/editing/change.js";
 import { topicOf } from "../../agent-docs/text/lesson.js";
 import type { Item, Marks } from "../../model/checklist.js";
 import { answerTo, isFaultless } from "../../model/checklist.js";
 import type { Edit } from "../../model/edit.js";
+import { filesMatcher } from "../../support/globs.js";
 import { sum } from "../../support/stats.js";
 
 interface Lesson extends Pick<Edit, "before" | "content" | "summary"> {
@@ -17,7 +19,9 @@ const ALIKE = { unasked: 0.4, asked: 0.7 };
 /** The ids of the items that say what the lesson says. */
 function itemsCoveredBy(lesson: Lesson, items: readonly Item[]): string[] {
   const claims = lesson.about?.length ? lesson.about : [`${lesson.summary}\n${addedText(lesson)}`];
-  return [...new Set(claims.flatMap((claim) => closestItem(claim, items) ?? []))];
+  return [
+    ...new Set(claims.flatMap((claim) => closestItem(claim, items) ?? itemForFileIn(claim, items) ?? [])),
+  ];
 }
 
 /** The ids of the items that the lesson is judged on. */
@@ -65,4 +69,12 @@ function closestItem(claim: string, items: readonly Item[]): string | undefined 
     return likeness >= ALIKE[item.asked ? "asked" : "unasked"] ? [{ id: item.id, rank }] : [];
   });
   return ranked.sort((a, b) => b.rank - a.rank)[0]?.id;
+}
+
+/** A custom that is about a file is the same custom, however it is worded. */
+function itemForFileIn(claim: string, items: readonly Item[]): string | undefined {
+  const paths = claim.replace(/<[^<>\s]+>/g, "name").match(/[\w.@/-]*[./][\w@/-]+/g) ?? [];
+  return items.find(
+    ({ asked, files }) => !asked && files.length > 0 && paths.length > 0 && filesMatcher(files)(paths),
+  )?.id;
 }

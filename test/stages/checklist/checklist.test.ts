@@ -87,6 +87,15 @@ describe("what a lesson is about", () => {
     [lesson(null), []],
   ])("%j", (given, expected) => expect(itemsAbout(given, ITEMS)).toEqual(expected));
 
+  test("a lesson and an item that name the same file match, with no word in common", () => {
+    const items = [item("note", "Releases mention units.", { asked: false, files: [".changes/*.md"] })];
+    const about = (claim) => itemsAbout(lesson("…", [claim]), items);
+    expect(about("Anything that users will notice brings its own .changes/<name>.md along.")).toEqual([
+      "note",
+    ]);
+    expect(about("Anything that users will notice is listed in NEWS.md.")).toEqual([]);
+  });
+
   test("only a lesson that speaks of a miss spares the writer", () => {
     const attempts = [{ score: 8, marks: { met: { changeset: 0 }, unneeded: [] } }];
     expect(hasUnexplainedFault(attempts, ITEMS, [lesson("…", ["There is a changeset."])])).toBe(false);
