@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { DOC_LOADING } from "../../src/agents/doc-loading.js";
+import { DOC_LOADING } from "../../src/agents/presets/all.js";
 import { COMMANDS } from "../../src/cli/commands.js";
 import { flagSchema, GROUPS } from "../../src/settings/schema.js";
 import { packagePath } from "../../src/support/package.js";

@@ -1,5 +1,5 @@
-import type { DocReader } from "../agents/doc-loading.js";
 import { knownProgram } from "../agents/known-program.js";
+import type { PresetName } from "../agents/presets/all.js";
 import type { Store } from "../store/store.js";
 import type { DocSet } from "../workspace/doc-set.js";
 import { withLessonsMarked } from "./editing/future.js";
@@ -9,7 +9,7 @@ import type { Places } from "./editing/places.js";
 import type { Layout } from "./loading/layout.js";
 
 /** The latest night's coding agent, if it is known what that loads. */
-export function readerOf(store: Store): DocReader | undefined {
+export function readerOf(store: Store): PresetName | undefined {
   const agent = store.runs.latestNight()?.setup.agent;
   try {
     return agent === undefined ? undefined : knownProgram(agent);

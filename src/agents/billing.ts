@@ -1,6 +1,7 @@
+import type { PresetName } from "./presets/all.js";
 import { accountOf } from "./presets/all.js";
 import { isPriced, type Prices } from "./prices.js";
-import { type PresetName, parseSpec } from "./spec.js";
+import { parseSpec } from "./spec.js";
 
 /** The variables that move a program from a subscription to paid use without a word. */
 const BEATS_LOGIN = ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "CODEX_API_KEY"];

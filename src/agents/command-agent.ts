@@ -10,9 +10,9 @@ import { commandUsage } from "./command-usage.js";
 import { complaintIn } from "./complaint.js";
 import type { AgentContext } from "./context.js";
 import { exitFailure } from "./exit-failure.js";
+import { stateFoldersOf } from "./presets/all.js";
 import { promptArgument } from "./prompt-argument.js";
 import { resetFromMessage } from "./reset-time.js";
-import { stateFoldersOf } from "./state-folders.js";
 import { Trace } from "./trace.js";
 
 /** EX_TEMPFAIL in sysexits.h. */

@@ -1,5 +1,3 @@
-import type { PresetName } from "./spec.js";
-
 /** A folder of rule files, each of which may name the paths that it is for. */
 export interface RuleFormat {
   readonly folder: string;
@@ -36,9 +34,7 @@ export interface DocLoading {
   readonly userFiles: readonly string[];
 }
 
-export type DocReader = PresetName | "copilot" | "cursor" | "aider";
-
-const NOTHING: DocLoading = {
+export const LOADS_NOTHING: DocLoading = {
   entryFiles: [],
   nestedFiles: [],
   importDepth: 0,
@@ -48,69 +44,4 @@ const NOTHING: DocLoading = {
   setting: null,
   cutOffBytes: null,
   userFiles: [],
-};
-
-/** Which docs each program puts before its model. */
-export const DOC_LOADING: Readonly<Record<DocReader, DocLoading>> = {
-  claude: {
-    ...NOTHING,
-    // Versions before 2.1.277 lack the second group.
-    entryFiles: [["CLAUDE.md", ".claude/CLAUDE.md", "CLAUDE.local.md"], ["AGENTS.md"]],
-    nestedFiles: [["CLAUDE.md", "CLAUDE.local.md"]],
-    importDepth: 4,
-    rules: { folder: ".claude/rules", suffix: ".md", scopeKey: "paths", unscoped: "start" },
-    skillFolders: [".claude/skills"],
-    commandFolders: [".claude/commands"],
-    userFiles: [".claude/CLAUDE.md"],
-  },
-  codex: {
-    ...NOTHING,
-    // It reads only the folders down to its working folder, which is the root.
-    entryFiles: [["AGENTS.override.md"], ["AGENTS.md"]],
-    skillFolders: [".agents/skills", ".codex/skills"],
-    cutOffBytes: 32_768,
-    userFiles: [".codex/AGENTS.override.md", ".codex/AGENTS.md"],
-  },
-  gemini: {
-    ...NOTHING,
-    entryFiles: [["GEMINI.md"]],
-    nestedFiles: [["GEMINI.md"]],
-    importDepth: 5,
-    skillFolders: [".gemini/skills", ".agents/skills"],
-    setting: { files: [".gemini/settings.json"], key: ["context", "fileName"], holds: "names" },
-    userFiles: [".gemini/GEMINI.md"],
-  },
-  opencode: {
-    ...NOTHING,
-    entryFiles: [["AGENTS.md"], ["CLAUDE.md"], ["CONTEXT.md"]],
-    nestedFiles: [["AGENTS.md"], ["CLAUDE.md"], ["CONTEXT.md"]],
-    skillFolders: [".opencode/skills", ".claude/skills"],
-    setting: { files: ["opencode.json", "opencode.jsonc"], key: ["instructions"], holds: "globs" },
-    userFiles: [".config/opencode/AGENTS.md", ".claude/CLAUDE.md"],
-  },
-  copilot: {
-    ...NOTHING,
-    entryFiles: [
-      [".github/copilot-instructions.md", "AGENTS.md", "CLAUDE.md", ".claude/CLAUDE.md", "GEMINI.md"],
-    ],
-    nestedFiles: [["AGENTS.md", "CLAUDE.md", "GEMINI.md"]],
-    rules: {
-      folder: ".github/instructions",
-      suffix: ".instructions.md",
-      scopeKey: "applyTo",
-      unscoped: "demand",
-    },
-    skillFolders: [".github/skills", ".agents/skills"],
-    userFiles: [".copilot/copilot-instructions.md"],
-  },
-  cursor: {
-    ...NOTHING,
-    entryFiles: [["AGENTS.md", ".cursorrules"]],
-    rules: { folder: ".cursor/rules", suffix: ".mdc", scopeKey: "globs", unscoped: "demand" },
-    skillFolders: [".cursor/skills"],
-  },
-  aider: {
-    ...NOTHING,
-    setting: { files: [".aider.conf.yml"], key: ["read"], holds: "globs" },
-  },
 };

@@ -1,13 +1,11 @@
 import { UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import { findProgram } from "./find-program.js";
+import type { PresetName } from "./presets/all.js";
+import { PRESET_NAMES, programOf } from "./presets/all.js";
 import { splitCommand } from "./split-command.js";
 
-/** In the order in which a default is chosen. */
-const PRESET_NAMES = ["claude", "codex", "gemini", "opencode", "copilot", "cursor", "aider"] as const;
 const API_PROVIDERS = ["anthropic", "openai"] as const;
-
-export type PresetName = (typeof PRESET_NAMES)[number];
 
 export type Spec =
   | { readonly kind: "preset"; readonly name: PresetName; readonly model: string | undefined }
@@ -47,11 +45,6 @@ export function splitSpecList(values: readonly string[]): string[] {
 export function providerOf(spec: Spec): string | null {
   if (spec.kind !== "preset") return spec.kind === "api" ? spec.provider : null;
   return spec.name === "opencode" && spec.model ? `opencode:${spec.model.split("/")[0]}` : spec.name;
-}
-
-/** The program `cursor` is the editor. */
-export function programOf(name: PresetName): string {
-  return name === "cursor" ? "cursor-agent" : name;
 }
 
 export function installedPresets(env: NodeJS.ProcessEnv): PresetName[] {

@@ -6,7 +6,7 @@ import { hidingNotices, leftOutNotices, siteNotices } from "../agent-docs/loadin
 import { knownProgram } from "../agents/known-program.js";
 import { installedPresets } from "../agents/spec.js";
 import type { Project } from "../settings/project.js";
-import type { Settings } from "../settings/schema.js";
+import type { Setting, Settings } from "../settings/schema.js";
 import { evalSource } from "../stages/tasks/evals/source.js";
 import { savedFeatures } from "../stages/tasks/features/file.js";
 import { featureSource } from "../stages/tasks/features/source.js";
@@ -18,10 +18,36 @@ import { UsageError } from "../support/errors.js";
 import type { DocSet } from "../workspace/doc-set.js";
 import type { Repository } from "../workspace/repository.js";
 
-export function checkOneSource({ prompt, evals, features, feature }: Settings): void {
-  const named = Object.entries({ prompt, evals, [feature ? "feature" : "features"]: features ?? feature })
-    .filter(([, value]) => value !== undefined)
-    .map(([name]) => `--${name}`);
+interface Opening extends Pick<Project, "repo" | "home" | "settings"> {
+  readonly initCommand: string | undefined;
+  readonly isAgentDoc: IsAgentDoc;
+  readonly dryRun: boolean;
+}
+
+/** Each source but the history, by the settings that ask for it. */
+const SOURCES: readonly (readonly [readonly Setting[], (at: Opening) => TaskSource | Promise<TaskSource>])[] =
+  [
+    [["prompt"], ({ repo, settings }) => promptSource(repo, settings.prompt ?? "", settings.initCommand)],
+    [["evals"], (at) => evalSource(at.repo, at.settings.evals ?? [], at)],
+    [
+      ["feature", "features"],
+      (at) =>
+        featureSource(at.repo, at.settings.features ?? savedFeatures(at.home), {
+          ...at,
+          only: at.settings.feature,
+        }),
+    ],
+  ];
+
+function sourceOf(at: Opening): TaskSource | Promise<TaskSource> {
+  const [, open] = SOURCES.find(([names]) => names.some((name) => at.settings[name] !== undefined)) ?? [];
+  return open ? open(at) : historySource(at.repo, { ...at, commits: at.settings.commits });
+}
+
+export function checkOneSource(settings: Settings): void {
+  const named = SOURCES.flatMap(([names]) => names.find((name) => settings[name] !== undefined) ?? []).map(
+    (name) => `--${name}`,
+  );
   if (named.length > 1) throw new UsageError(`${named.join(" and ")} each name the tasks. Give only one.`);
 }
 
@@ -29,7 +55,12 @@ export function checkOneSource({ prompt, evals, features, feature }: Settings): 
 export async function openSource(project: Project, { dryRun = false } = {}): Promise<TaskSource> {
   const { repo, settings } = project;
   const { docs, leftOut } = await findAgentDocs(repo, "work-tree");
-  const source = await sourceOf(project, docTest(docs), dryRun);
+  const source = await sourceOf({
+    ...project,
+    initCommand: settings.initCommand,
+    isAgentDoc: docTest(docs),
+    dryRun,
+  });
   const agent = settings.agent ?? installedPresets(process.env)[0];
   const reader = agent === undefined ? undefined : knownProgram(agent);
   const notices = [
@@ -41,21 +72,6 @@ export async function openSource(project: Project, { dryRun = false } = {}): Pro
     ...source,
     notices: [...source.notices, ...notices.map(({ message, fix }) => `${message} ${fix}`)],
   };
-}
-
-async function sourceOf(
-  { repo, home, settings }: Project,
-  isAgentDoc: IsAgentDoc,
-  dryRun: boolean,
-): Promise<TaskSource> {
-  const { initCommand, evals, features, feature } = settings;
-  if (settings.prompt !== undefined) return promptSource(repo, settings.prompt, initCommand);
-  const options = { initCommand, isAgentDoc };
-  if (evals !== undefined) return evalSource(repo, evals, { ...options, home, dryRun });
-  if ((features ?? feature) !== undefined) {
-    return featureSource(repo, features ?? savedFeatures(home), { ...options, only: feature });
-  }
-  return historySource(repo, { ...options, commits: settings.commits });
 }
 
 export async function agentDocTest(repo: Repository): Promise<IsAgentDoc> {

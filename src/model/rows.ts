@@ -50,7 +50,8 @@ export interface RunRow {
   readonly headline: { readonly gain: Interval; readonly method: "fresh" | "shrunk" | "same-task" } | null;
 }
 
-export type TaskSourceName = "history" | "prompt" | "evals" | "features";
+/** Such as "history" or "evals". */
+export type TaskSourceName = string;
 
 export interface TaskRow {
   readonly id: number;

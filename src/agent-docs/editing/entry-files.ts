@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { DOC_LOADING, type DocReader } from "../../agents/doc-loading.js";
+import type { PresetName } from "../../agents/presets/all.js";
+import { DOC_LOADING } from "../../agents/presets/all.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { withLf } from "../files/encoding.js";
 import { pageBytes, realPath, spelledIn } from "../files/pages.js";
@@ -12,7 +13,7 @@ export interface EntryOptions {
   /** The entry files that the night's agents read, such as `GEMINI.md`. */
   readonly entryFiles: readonly string[];
   /** The coding agent, if it is known what it loads. */
-  readonly reader?: DocReader;
+  readonly reader?: PresetName;
 }
 
 /** The agents that follow imports, each with the entry file that stands for it in `EntryOptions`. */

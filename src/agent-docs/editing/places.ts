@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { DOC_LOADING, type DocReader } from "../../agents/doc-loading.js";
+import type { PresetName } from "../../agents/presets/all.js";
+import { DOC_LOADING } from "../../agents/presets/all.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { kindOfDoc, liesIn, RULE_FORMATS, SKILL_FOLDERS } from "../files/doc-kinds.js";
 import type { Page } from "../files/pages.js";
@@ -10,7 +11,7 @@ import { DEFAULT_SCOPE, matches } from "./scope.js";
 
 export interface Places extends Layout {
   /** The coding agent, if it is known what it loads. */
-  readonly reader: DocReader | undefined;
+  readonly reader: PresetName | undefined;
 }
 
 /** The part of a prompt that says where a lesson goes: where the agent will meet it, in the forms that the repository uses. */

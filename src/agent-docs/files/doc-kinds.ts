@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { DOC_LOADING, type RuleFormat } from "../../agents/doc-loading.js";
+import type { RuleFormat } from "../../agents/doc-loading.js";
+import { DOC_LOADING } from "../../agents/presets/all.js";
 
 /** What a file is to the agents that load it by its place alone. `skill-part` lies beside a `SKILL.md`. */
 export type DocKind = "entry" | "nested" | "rule" | "skill" | "skill-part" | "command";

@@ -1,6 +1,8 @@
 import { posix } from "node:path";
 import picomatch from "picomatch";
-import { DOC_LOADING, type DocLoading, type DocReader, type RuleFormat } from "../../agents/doc-loading.js";
+import type { DocLoading, RuleFormat } from "../../agents/doc-loading.js";
+import type { PresetName } from "../../agents/presets/all.js";
+import { DOC_LOADING } from "../../agents/presets/all.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { areaOf, kindOfDoc, liesIn } from "../files/doc-kinds.js";
 import { readFrontMatter, stringsIn } from "../files/front-matter.js";
@@ -20,7 +22,7 @@ export interface LoadedDoc {
 }
 
 /** What one agent gets of these docs, each file once, under its earliest occasion. */
-export function docsLoadedBy(reader: DocReader, docs: DocSet): LoadedDoc[] {
+export function docsLoadedBy(reader: PresetName, docs: DocSet): LoadedDoc[] {
   const loaded = new Map<string, LoadedDoc>();
   const add = (path: string, when: When): void => {
     const [real, bytes] = [realPath(docs, path), pageBytes(docs, path)?.length];
@@ -38,14 +40,14 @@ export function docsLoadedBy(reader: DocReader, docs: DocSet): LoadedDoc[] {
 }
 
 /** Whether the agent comes upon the file without being told of it. */
-export function loadsByItself(reader: DocReader, docs: DocSet, path: string): boolean {
+export function loadsByItself(reader: PresetName, docs: DocSet, path: string): boolean {
   const real = realPath(docs, path);
   const found = Object.values(foundByPlace(DOC_LOADING[reader], docs)).flat();
   return withImported(reader, docs, found).some((name) => realPath(docs, name) === real);
 }
 
 /** These files and all that they import, as far as this agent follows. */
-export function withImported(reader: DocReader, docs: DocSet, paths: readonly string[]): string[] {
+export function withImported(reader: PresetName, docs: DocSet, paths: readonly string[]): string[] {
   const all = new Set(paths);
   let level = paths;
   for (let depth = 0; depth < DOC_LOADING[reader].importDepth; depth++) {
@@ -60,7 +62,7 @@ export function withImported(reader: DocReader, docs: DocSet, paths: readonly st
 }
 
 /** In a file that is a symlink, Claude Code's imports start from the target, and Gemini CLI's from the link. */
-export function importBase(reader: DocReader, docs: DocSet, path: string): string {
+export function importBase(reader: PresetName, docs: DocSet, path: string): string {
   return reader === "claude" ? realPath(docs, path) : path;
 }
 

@@ -1,4 +1,5 @@
-import { DOC_LOADING, type DocReader } from "../../agents/doc-loading.js";
+import type { PresetName } from "../../agents/presets/all.js";
+import { DOC_LOADING } from "../../agents/presets/all.js";
 import { oneLine } from "../../support/text.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { IMPORTERS } from "../editing/entry-files.js";
@@ -35,7 +36,7 @@ export function siteNotices({ sites, pagesFolder }: Layout): DocNotice[] {
 }
 
 /** A file that keeps AGENTS.md from an agent that follows no imports, so that no line of ours can mend it. */
-export function hidingNotices(reader: DocReader, docs: DocSet): DocNotice[] {
+export function hidingNotices(reader: PresetName, docs: DocSet): DocNotice[] {
   if (IMPORTERS.some((importer) => importer.reader === reader)) return [];
   const groups = DOC_LOADING[reader].entryFiles;
   const ahead = groups

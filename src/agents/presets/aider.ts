@@ -5,7 +5,6 @@ import { isSeq, parseDocument } from "yaml";
 import { z } from "zod";
 import { MODEL_PROVIDER_KEYS } from "../agent-env.js";
 import { isFile } from "../find-program.js";
-import { STATE_FOLDERS } from "../state-folders.js";
 import { aiderReader } from "./aider-output.js";
 import type { Preset } from "./preset.js";
 import { textAt } from "./settings.js";
@@ -17,6 +16,10 @@ export const aider: Preset = {
   install: "Get it from aider.chat",
   untried: true,
   login: "Set the API key of the model's provider.",
+  docs: {
+    setting: { files: [".aider.conf.yml"], key: ["read"], holds: "globs" },
+  },
+  stateFolders: (_env, home) => [join(home, ".aider")],
   secrets: () => [/^AIDER_/, MODEL_PROVIDER_KEYS],
   account: () => ({ kind: "metered", source: "the key of its model's provider" }),
   async prepare({ request: { role, prompt, place }, model, env, home, folder }) {
@@ -52,7 +55,7 @@ export const aider: Preset = {
       hasPrompt: true,
       // It would wrap its reports at 80 columns.
       env: { COLUMNS: "10000" },
-      writable: STATE_FOLDERS.aider(env, home),
+      writable: aider.stateFolders(env, home),
       async after() {
         for (const path of leftovers) await rm(path, { recursive: true, force: true });
       },

@@ -1,6 +1,7 @@
 import { realpath, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { type Env, STATE_FOLDERS } from "../state-folders.js";
+import type { Env } from "../state-folders.js";
+import { withLogin } from "../state-folders.js";
 import { claudeReader } from "./claude-events.js";
 import type { Cloud } from "./clouds.js";
 import { type Account, keyIn, type Preset, type User } from "./preset.js";
@@ -30,6 +31,20 @@ const stateFolder = ({ env, home }: User): string => env.CLAUDE_CONFIG_DIR || jo
 export const claude: Preset = {
   install: "Run `npm install -g @anthropic-ai/claude-code`",
   login: "Run `claude auth login`, or set a valid ANTHROPIC_API_KEY.",
+  docs: {
+    // Versions before 2.1.277 lack the second group.
+    entryFiles: [["CLAUDE.md", ".claude/CLAUDE.md", "CLAUDE.local.md"], ["AGENTS.md"]],
+    nestedFiles: [["CLAUDE.md", "CLAUDE.local.md"]],
+    importDepth: 4,
+    rules: { folder: ".claude/rules", suffix: ".md", scopeKey: "paths", unscoped: "start" },
+    skillFolders: [".claude/skills"],
+    commandFolders: [".claude/commands"],
+    userFiles: [".claude/CLAUDE.md"],
+  },
+  stateFolders: (env, home) => [
+    ...withLogin(env.CLAUDE_CONFIG_DIR || join(home, ".claude"), ".credentials.json", home),
+    ...(env.CLAUDE_CONFIG_DIR ? [] : [join(home, ".claude.json")]),
+  ],
   secrets: () => [/^(ANTHROPIC_(?!ADMIN)|CLAUDE_CODE_(OAUTH_TOKEN$|CLIENT_|SKIP_))/],
   account,
   repoSettings: CLAUDE_SETTINGS,
@@ -58,7 +73,7 @@ export const claude: Preset = {
         // The agent must not change in the middle of a night.
         DISABLE_AUTOUPDATER: "1",
       },
-      writable: [...STATE_FOLDERS.claude(env, home), ownFolder],
+      writable: [...claude.stateFolders(env, home), ownFolder],
       after: () => rm(ownFolder, { recursive: true, force: true }),
     };
   },

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { parse } from "smol-toml";
-import { STATE_FOLDERS } from "../state-folders.js";
+import { withLogin } from "../state-folders.js";
 import { codexReader } from "./codex-events.js";
 import { type Account, keyIn, type Preset, type User } from "./preset.js";
 import { type ProgramSettings, readSettings, section, settingsAt, textAt } from "./settings.js";
@@ -17,6 +17,14 @@ const stateFile = ({ env, home }: User, name: string): string =>
 export const codex: Preset = {
   install: "Run `npm install -g @openai/codex`",
   login: "Run `codex login`, or set a valid CODEX_API_KEY.",
+  docs: {
+    // It reads only the folders down to its working folder, which is the root.
+    entryFiles: [["AGENTS.override.md"], ["AGENTS.md"]],
+    skillFolders: [".agents/skills", ".codex/skills"],
+    cutOffBytes: 32_768,
+    userFiles: [".codex/AGENTS.override.md", ".codex/AGENTS.md"],
+  },
+  stateFolders: (env, home) => withLogin(env.CODEX_HOME || join(home, ".codex"), "auth.json", home),
   secrets: () => [/^CODEX_/, "OPENAI_API_KEY", "AZURE_OPENAI_API_KEY"],
   account,
   prepare: (call) => ({
@@ -31,7 +39,7 @@ export const codex: Preset = {
       call.model === undefined ? [] : ["--model", call.model],
     ].flat(),
     env: { RUST_LOG: TOKEN_LOG },
-    writable: STATE_FOLDERS.codex(call.env, call.home),
+    writable: codex.stateFolders(call.env, call.home),
   }),
   reader: codexReader,
 };

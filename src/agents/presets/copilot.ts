@@ -1,6 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { copilotCache } from "../state-folders.js";
+import type { Env } from "../state-folders.js";
+import { xdg } from "../state-folders.js";
 import { copilotReader, spendingInUsage } from "./copilot-events.js";
 import { mirror } from "./mirror.js";
 import type { Preset } from "./preset.js";
@@ -13,6 +14,21 @@ export const copilot: Preset = {
   install: "Run `npm install -g @github/copilot`",
   login:
     "Run `copilot login`, or set COPILOT_GITHUB_TOKEN. The sandbox hides the login of `gh`, and on Linux the keyring.",
+  docs: {
+    entryFiles: [
+      [".github/copilot-instructions.md", "AGENTS.md", "CLAUDE.md", ".claude/CLAUDE.md", "GEMINI.md"],
+    ],
+    nestedFiles: [["AGENTS.md", "CLAUDE.md", "GEMINI.md"]],
+    rules: {
+      folder: ".github/instructions",
+      suffix: ".instructions.md",
+      scopeKey: "applyTo",
+      unscoped: "demand",
+    },
+    skillFolders: [".github/skills", ".agents/skills"],
+    userFiles: [".copilot/copilot-instructions.md"],
+  },
+  stateFolders: (env, home) => [env.COPILOT_HOME || join(home, ".copilot"), copilotCache(env, home)],
   // GH_TOKEN would also let it read the repository's later commits, and push.
   secrets: () => [/^COPILOT_/],
   account: ({ env }) =>
@@ -52,3 +68,11 @@ export const copilot: Preset = {
   },
   reader: copilotReader,
 };
+
+/** Copilot CLI unpacks itself here when it first runs. */
+function copilotCache(env: Env, home: string): string {
+  if (env.COPILOT_CACHE_HOME) return env.COPILOT_CACHE_HOME;
+  return process.platform === "darwin"
+    ? join(home, "Library/Caches/copilot")
+    : xdg(env, home, "XDG_CACHE_HOME", "copilot");
+}

@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promptArgument } from "../prompt-argument.js";
-import { STATE_FOLDERS } from "../state-folders.js";
+import { withLogin, xdg } from "../state-folders.js";
 import { CLAUDE_SETTINGS } from "./claude.js";
 import { cursorReader } from "./cursor-events.js";
 import type { Preset } from "./preset.js";
@@ -10,6 +10,16 @@ export const cursor: Preset = {
   install: "Get it from cursor.com/cli",
   untried: true,
   login: "Run `cursor-agent login`, or set a valid CURSOR_API_KEY.",
+  program: "cursor-agent",
+  docs: {
+    entryFiles: [["AGENTS.md", ".cursorrules"]],
+    rules: { folder: ".cursor/rules", suffix: ".mdc", scopeKey: "globs", unscoped: "demand" },
+    skillFolders: [".cursor/skills"],
+  },
+  stateFolders: (env, home) => [
+    join(home, ".cursor"),
+    ...withLogin(xdg(env, home, "XDG_CONFIG_HOME", "cursor"), "auth.json", home),
+  ],
   secrets: () => [/^CURSOR_/],
   account: () => ({
     kind: "subscription",
@@ -27,7 +37,7 @@ export const cursor: Preset = {
       ].flat(),
       hasPrompt: true,
       env: {},
-      writable: STATE_FOLDERS.cursor(env, home),
+      writable: cursor.stateFolders(env, home),
     };
   },
   reader: cursorReader,

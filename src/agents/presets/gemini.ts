@@ -16,6 +16,15 @@ export const gemini: Preset = {
   install: "Run `npm install -g @google/gemini-cli`",
   login:
     "Run `gemini`, choose the API key with /auth, and set a valid GEMINI_API_KEY. Signing in with Google needs an organisation's licence.",
+  docs: {
+    entryFiles: [["GEMINI.md"]],
+    nestedFiles: [["GEMINI.md"]],
+    importDepth: 5,
+    skillFolders: [".gemini/skills", ".agents/skills"],
+    setting: { files: [".gemini/settings.json"], key: ["context", "fileName"], holds: "names" },
+    userFiles: [".gemini/GEMINI.md"],
+  },
+  stateFolders: (env, home) => [join(env.GEMINI_CLI_HOME || home, ".gemini")],
   secrets: () => [/^GEMINI_/, /^GOOGLE_(API_KEY|APPLICATION_CREDENTIALS|CLOUD_ACCESS_TOKEN)$/],
   account,
   repoSettings: { ".gemini/settings.json": ["$schema", "context"] },

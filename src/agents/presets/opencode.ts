@@ -3,7 +3,7 @@ import { z } from "zod";
 import { copyLogins, keepRenewedLogins, readLogin } from "../../store/opencode-logins.js";
 import { MODEL_PROVIDER_KEYS } from "../agent-env.js";
 import { isFile } from "../find-program.js";
-import { STATE_FOLDERS } from "../state-folders.js";
+import { XDG_FOLDERS, xdg } from "../state-folders.js";
 import type { Cloud } from "./clouds.js";
 import { opencodeReader } from "./opencode-events.js";
 import { type Account, type Call, keyIn, type Preset, type User } from "./preset.js";
@@ -31,6 +31,17 @@ const dataFile = ({ env, home }: User, name: string): string =>
 export const opencode: Preset = {
   install: "Run `npm install -g opencode-ai`",
   login: "Run `opencode auth login`, or set the provider's API key.",
+  docs: {
+    entryFiles: [["AGENTS.md"], ["CLAUDE.md"], ["CONTEXT.md"]],
+    nestedFiles: [["AGENTS.md"], ["CLAUDE.md"], ["CONTEXT.md"]],
+    skillFolders: [".opencode/skills", ".claude/skills"],
+    setting: { files: ["opencode.json", "opencode.jsonc"], key: ["instructions"], holds: "globs" },
+    userFiles: [".config/opencode/AGENTS.md", ".claude/CLAUDE.md"],
+  },
+  stateFolders: (env, home) => [
+    ...Object.entries(XDG_FOLDERS).map(([name, usual]) => join(env[name] || join(home, usual), "opencode")),
+    xdg(env, home, "XDG_DATA_HOME", "opencode/auth.json"),
+  ],
   secrets(model) {
     const provider = model?.split("/")[0];
     return [/^OPENCODE_/, provider === undefined ? MODEL_PROVIDER_KEYS : variablesOf(provider)];
@@ -59,7 +70,7 @@ export const opencode: Preset = {
         OPENCODE_DISABLE_PROJECT_CONFIG: "1",
         OPENCODE_CONFIG_CONTENT: inlineConfig(call),
       },
-      writable: STATE_FOLDERS.opencode(env, home),
+      writable: opencode.stateFolders(env, home),
       ...(!isFirst && { reader: (progress, model) => opencodeReader(progress, model, true) }),
       ...(lent && { after: () => keepRenewedLogins(copy, usersOwn, lent) }),
     };

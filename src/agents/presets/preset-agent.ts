@@ -8,9 +8,7 @@ import type { AgentContext } from "../context.js";
 import { exitFailure } from "../exit-failure.js";
 import { findProgram, neededToRun } from "../find-program.js";
 import { LOGIN_FIX } from "../http-failure.js";
-import { type PresetName, programOf } from "../spec.js";
-import { STATE_FOLDERS } from "../state-folders.js";
-import { accountOf, PRESETS } from "./all.js";
+import { accountOf, PRESETS, type PresetName, programOf } from "./all.js";
 import { CLOUD_SECRETS, cloudFiles } from "./clouds.js";
 import { Output } from "./output.js";
 import type { Account, Invocation, Preset } from "./preset.js";
@@ -50,7 +48,7 @@ export function createPresetAgent(
   };
   let known = "";
   const versionFor = async (request: AgentRequest): Promise<string> => {
-    known ||= (await errand(request, [program, "--version"], STATE_FOLDERS[name](context.env, home))).stdout;
+    known ||= (await errand(request, [program, "--version"], preset.stateFolders(context.env, home))).stdout;
     return known;
   };
 

@@ -1,5 +1,6 @@
 import type { ProcessResult } from "../../process/launcher.js";
 import type { AgentRequest } from "../agent.js";
+import type { DocLoading } from "../doc-loading.js";
 import type { Env } from "../state-folders.js";
 import type { Cloud } from "./clouds.js";
 import type { Progress, Spending } from "./progress.js";
@@ -65,6 +66,12 @@ export interface Preset {
   readonly untried?: true;
   /** The sentence that tells a user how to log in. */
   readonly login: string;
+  /** The program's name, where it is not the preset's. */
+  readonly program?: string;
+  /** Which docs it puts before its model. */
+  readonly docs: Partial<DocLoading>;
+  /** Where it renews its login and keeps its state, which the sandbox lets it write. */
+  stateFolders(env: Env, home: string): string[];
   /** The secret variables that the program needs, besides those of its account's cloud. */
   secrets(model: string | undefined): (string | RegExp)[];
   account(user: User): Account;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { DOC_LOADING } from "../../agents/doc-loading.js";
+import { DOC_LOADING } from "../../agents/presets/all.js";
 import { flagSchema } from "../../settings/schema.js";
 import { kebabCase, shellQuote } from "../../support/text.js";
 import { type Command, nameOf } from "../command.js";

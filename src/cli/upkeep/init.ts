@@ -1,19 +1,14 @@
 import { join } from "node:path";
 import { z } from "zod";
-import { installedPresets } from "../../agents/spec.js";
-import { chooseCast } from "../../machinery/cast.js";
-import { readFlags, SETTINGS_FILE, withDefaults } from "../../settings/project.js";
-import { folderIn } from "../../settings/settings-files.js";
 import { messageOf, UsageError } from "../../support/errors.js";
 import { replaceFile } from "../../support/replace-file.js";
 import { findFile } from "../../support/text-file.js";
-import { openRepository } from "../../workspace/repository.js";
 import { defineCommand } from "../command.js";
 import { settingOptions } from "../options.js";
 
 export const initCommand = defineCommand({
   usage: "init",
-  summary: `Write a commented ${SETTINGS_FILE}, with the installed agents and a detected init command`,
+  summary: "Write a commented nightschool.toml, with the installed agents and a detected init command",
   options: {
     ...settingOptions(["repo", "agent", "reviewers", "initCommand"]),
     force: { type: "boolean", describe: "Replace the file that is there" },
@@ -32,6 +27,11 @@ export const initCommand = defineCommand({
     installed: z.array(z.string()).describe("The presets found on PATH"),
   }),
   async run(flags) {
+    const { installedPresets } = await import("../../agents/spec.js");
+    const { chooseCast } = await import("../../machinery/cast.js");
+    const { readFlags, SETTINGS_FILE, withDefaults } = await import("../../settings/project.js");
+    const { folderIn } = await import("../../settings/settings-files.js");
+    const { openRepository } = await import("../../workspace/repository.js");
     const { detectInitCommand } = await import("../../settings/detect-init.js");
     const { settingsText } = await import("../../settings/detected-file.js");
     // The file that is there may be broken, so it is never read.

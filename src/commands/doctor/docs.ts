@@ -13,9 +13,10 @@ import {
   type When,
 } from "../../agent-docs/loading/loaded.js";
 import { hidingNotices, leftOutNotices, siteNotices } from "../../agent-docs/loading/notices.js";
-import { DOC_LOADING, type DocReader } from "../../agents/doc-loading.js";
 import { isFile } from "../../agents/find-program.js";
 import { knownProgram } from "../../agents/known-program.js";
+import type { PresetName } from "../../agents/presets/all.js";
+import { DOC_LOADING } from "../../agents/presets/all.js";
 import { parseSpec } from "../../agents/spec.js";
 import { type Cast, specsOf } from "../../machinery/cast.js";
 import { count } from "../../support/text.js";
@@ -62,7 +63,7 @@ export async function checkDocs(repo: Repository, cast: Cast): Promise<Finding[]
   return [warning("docs", unknown, "See that it reads AGENTS.md in its working folder."), ...findings];
 }
 
-function listLoaded(name: DocReader, loaded: readonly LoadedDoc[]): Finding[] {
+function listLoaded(name: PresetName, loaded: readonly LoadedDoc[]): Finding[] {
   if (loaded.length === 0) return [ok("docs", `${name} loads no docs of the repository`)];
   return Object.entries(OCCASIONS).flatMap(([when, occasion]) => {
     const docs = loaded.filter((doc) => doc.when === when);
@@ -78,7 +79,7 @@ function withSizes(docs: readonly Pick<LoadedDoc, "path" | "bytes">[]): string {
 }
 
 /** Whether the repository's main entry file reaches the agent. */
-function checkEntryFile(name: DocReader, docs: DocSet, loaded: readonly LoadedDoc[]): Finding[] {
+function checkEntryFile(name: PresetName, docs: DocSet, loaded: readonly LoadedDoc[]): Finding[] {
   const hiding = hidingNotices(name, docs);
   if (hiding.length > 0) return hiding.map(({ message, fix }) => warning("docs", message, fix));
   const main = ENTRY_FILES.map((entry) => spelledIn(docs, entry)).find((entry) => pageBytes(docs, entry));
@@ -110,7 +111,7 @@ function checkEntryFile(name: DocReader, docs: DocSet, loaded: readonly LoadedDo
   return [warning("docs", `${name} does not load ${main}: it looks for ${names.join(" or ")}.`, fix)];
 }
 
-function checkCutOff(name: DocReader, [first]: readonly LoadedDoc[]): Finding[] {
+function checkCutOff(name: PresetName, [first]: readonly LoadedDoc[]): Finding[] {
   const { cutOffBytes } = DOC_LOADING[name];
   if (cutOffBytes === null || first?.when !== "start" || first.bytes <= cutOffBytes) return [];
   const message = `${first.path} has ${first.bytes} bytes, and ${name} stops reading at ${cutOffBytes} without saying so.`;
@@ -129,7 +130,7 @@ function checkStandIns(repo: Repository, docs: DocSet): Finding[] {
   return findings;
 }
 
-function checkUserFiles(name: DocReader): Finding[] {
+function checkUserFiles(name: PresetName): Finding[] {
   const paths = DOC_LOADING[name].userFiles.map((path) => {
     const [folder = "", ...rest] = path.split("/");
     return join(process.env[MOVED_BY[folder] ?? ""] || join(homedir(), folder), ...rest);

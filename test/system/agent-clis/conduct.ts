@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { billingNotices } from "../../../src/agents/billing.js";
-import { DOC_LOADING } from "../../../src/agents/doc-loading.js";
+import { DOC_LOADING } from "../../../src/agents/presets/all.js";
 import { presetOf, type RealProgram } from "../../agents/recordings.js";
 import { writeFiles } from "../../helpers/repo.js";
 import { callOnce } from "./one-call.js";

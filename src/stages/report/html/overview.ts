@@ -4,6 +4,7 @@ import { describeLift } from "../../trial/words.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
 import { diffOf } from "../read/page-diff.js";
+import { SECTIONS } from "../sections/all.js";
 import {
   changeOf,
   effectOf,
@@ -20,9 +21,7 @@ import {
   EFFORT_HEADERS,
   effortOf,
   gapLines,
-  missInWords,
   scoresInWords,
-  spreadOf,
   taskName,
 } from "../words/findings.js";
 import * as opening from "../words/opening.js";
@@ -162,21 +161,18 @@ function scoreSection({ rounds, edits }: Night): Html | null {
 }
 
 export function overview(night: Night): Html {
-  const weaknesses = list(
-    night.weaknesses.map(
-      ({ example, ...spread }) =>
-        html`<strong>${spreadOf({ example, ...spread })}:</strong> ${sentence(example.text)} <a href="#round-${example.roundId}/attempt-${example.attemptId}">See attempt ${example.attemptId}</a>`,
-    ),
-  );
-  const misses = list(
-    night.misses.map(
-      (miss) => html`${words(missInWords(miss))} <a href="#round-${miss.roundId}">See a task</a>`,
-    ),
-  );
+  const lists = SECTIONS.map(({ id, title, entries }) => {
+    const items = list(
+      entries(night).map(
+        ({ words: said, link }) =>
+          html`${words(said)} ${link && html`<a href="${link.href}">${link.label}</a>`}`,
+      ),
+    );
+    return items && section(id, title, items);
+  });
   const gaps = list(gapLines(night.gaps, MOST_REASONS).map(words));
   return html`${header(night)}${editSections(night)}${scoreSection(night)}
-${misses && section("misses", "What attempts missed", misses)}
-${weaknesses && section("weaknesses", "Recurring weaknesses", weaknesses)}
+${lists}
 ${gaps && section("gaps", "Skipped and unscored", folded("all-gaps", `All ${count(night.gaps.length, "reason")}`, night.gaps.length, gaps))}
 ${night.costs.length > 0 && section("cost", "Cost by role", costPlot(night.costs))}
 ${section("setup", "Setup", html`<p>${words(opening.setupInWords(night))} ${night.runs.length === 1 && opening.runsInWords(night)}</p>`)}`;

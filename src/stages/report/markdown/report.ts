@@ -1,9 +1,10 @@
 import type { Night } from "../read/night.js";
+import { SECTIONS } from "../sections/all.js";
 import { costInBrief } from "../words/figures.js";
-import { gapLines, missInWords, ROLES, spreadOf } from "../words/findings.js";
+import { gapLines, ROLES } from "../words/findings.js";
 import * as opening from "../words/opening.js";
 import { type Outcome, outcomeOf } from "../words/outcome.js";
-import { type Phrase, sentence } from "../words/phrase.js";
+import type { Phrase } from "../words/phrase.js";
 import { editSections, editWithEvidence } from "./edits.js";
 import { scoreSection } from "./scores.js";
 import { codeBlock, document, heading, list, paragraph, section, table } from "./syntax.js";
@@ -47,15 +48,9 @@ export function markdownReport(night: Night): string {
     ...opening.warnings(night).map(quote),
     ...editSections(night.edits),
     ...scoreSection(night.rounds),
-    ...section("What attempts missed", [list(night.misses.map(missInWords))]),
-    ...section("Recurring weaknesses", [
-      list(
-        night.weaknesses.map((weakness) => [
-          { strong: `${spreadOf(weakness)}:` },
-          ` ${sentence(weakness.example.text)}`,
-        ]),
-      ),
-    ]),
+    ...SECTIONS.flatMap(({ title, entries }) =>
+      section(title, [list(entries(night).map(({ words }) => words))]),
+    ),
     ...section("Skipped and unscored", [list(gapLines(night.gaps, MOST_REASONS))]),
     ...section("Cost by role", costs.length > 0 ? [table(["Role", "Calls:", "Cost"], costs)] : []),
     ...section("Setup", [paragraph(opening.setupInWords(night)), night.runs.length > 1 ? "" : runs]),

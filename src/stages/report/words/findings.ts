@@ -3,9 +3,7 @@ import type { RoundScores } from "../../../store/findings.js";
 import { mean as meanOf } from "../../../support/stats.js";
 import { count, oneLine } from "../../../support/text.js";
 import type { Gap } from "../read/gaps.js";
-import type { Miss } from "../read/misses.js";
 import { tally } from "../read/rounds.js";
-import type { Weakness } from "../read/weaknesses.js";
 import { dollars, duration, passRate, score } from "./figures.js";
 import { type Phrase, sentence, someOf } from "./phrase.js";
 
@@ -76,13 +74,6 @@ export function effortOf(rounds: readonly RoundScores[]): string[] {
   ];
 }
 
-export function missInWords({ text, asked, missed, of, tasks }: Miss): Phrase {
-  return [
-    { strong: `${missed} of ${count(of, "attempt")}, on ${count(tasks, "task")}:` },
-    ` ${sentence(text)} ${asked ? "This was asked for." : "This goes without saying here."}`,
-  ];
-}
-
 export function scoresInWords(rounds: readonly RoundScores[]): string {
   const all = tally(rounds);
   const ways = byWayOfScoring(rounds);
@@ -99,10 +90,6 @@ export function scoresInWords(rounds: readonly RoundScores[]): string {
   ]
     .filter(Boolean)
     .join(" ");
-}
-
-export function spreadOf({ tasks, attempts }: Weakness): string {
-  return `${count(tasks, "task")}, ${count(attempts, "attempt")}`;
 }
 
 /** A line for each of the commonest reasons of each kind, and one for the rest of that kind. */
