@@ -2,6 +2,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { generatedPages } from "../scripts/reference/tables.js";
+import { nameOf } from "../src/cli/command.js";
+import { COMMANDS } from "../src/cli/commands.js";
 import { flagSchema, GROUPS } from "../src/settings/schema.js";
 import { packagePath } from "../src/support/package.js";
 
@@ -34,4 +36,12 @@ test("every link in the manual leads to a file and a heading that exist", () => 
     ),
   );
   expect(dead).toEqual([]);
+});
+
+test("the skill warns of every command that spends, but for those that a user's agent has no use for", () => {
+  const warning = /Ask before you spend.*/.exec(
+    readFileSync(packagePath("skills/nightschool/SKILL.md"), "utf8"),
+  )[0];
+  const unnamed = COMMANDS.filter((command) => command.spends && !warning.includes(`\`${nameOf(command)}\``));
+  expect(unnamed.map(nameOf)).toEqual(["worker"]);
 });

@@ -1,4 +1,4 @@
-// Simulated nights that drive the product's gates. docs/gate.md explains the figures.
+// Simulated nights that drive the product's gates. docs/contributing/measurements.md explains the figures.
 // Usage: npx tsx scripts/bench/gate.ts [SECTION...] [--nights 200] [--seeds report]
 import { parseArgs } from "node:util";
 import { createGate } from "../../src/stages/trial/gate/gates.js";
@@ -85,6 +85,11 @@ function showHonesty(nights: readonly Night[]): void {
 const SECTIONS: Record<string, () => void> = {
   forward() {
     run("forward", FORWARD, [150, 400, 1000], showHonesty);
+  },
+  pairs() {
+    const twoAttempts = { ...FORWARD, loop: { attemptsPerTask: 2 } };
+    run("forward, 2 attempts a task", twoAttempts, [150, 400, 1000]);
+    runUseless("forward, 2 attempts a task", twoAttempts);
   },
   useless() {
     runUseless("forward", FORWARD, showHonesty);

@@ -1,4 +1,4 @@
-// Simulated first nights with a capable agent. The manual's page on the gate explains the figures.
+// Simulated first nights with a capable agent. docs/contributing/measurements.md explains the figures.
 // Usage: npx tsx scripts/bench/lessons.ts [NIGHTS] [SEEDS]
 import { measureNights } from "./lessons/night.js";
 import { STANDARD, type World } from "./lessons/world.js";

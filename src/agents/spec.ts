@@ -2,14 +2,26 @@ import { UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import { findProgram } from "./find-program.js";
 import type { PresetName } from "./presets/all.js";
-import { PRESET_NAMES, programOf } from "./presets/all.js";
+import { PRESET_NAMES, PRESETS, programOf } from "./presets/all.js";
 import { splitCommand } from "./split-command.js";
+import type { Tuning } from "./tuning.js";
+import { readTuning, TUNING_SUFFIX } from "./tuning.js";
 
 const API_PROVIDERS = ["anthropic", "openai"] as const;
 
 export type Spec =
-  | { readonly kind: "preset"; readonly name: PresetName; readonly model: string | undefined }
-  | { readonly kind: "api"; readonly provider: (typeof API_PROVIDERS)[number]; readonly model: string }
+  | {
+      readonly kind: "preset";
+      readonly name: PresetName;
+      readonly model: string | undefined;
+      readonly tuning?: Tuning;
+    }
+  | {
+      readonly kind: "api";
+      readonly provider: (typeof API_PROVIDERS)[number];
+      readonly model: string;
+      readonly tuning?: Tuning;
+    }
   | { readonly kind: "command"; readonly argv: readonly [string, ...string[]] };
 
 export function parseSpec(text: string): Spec {
@@ -20,8 +32,8 @@ export function parseSpec(text: string): Spec {
       `The agent "${oneLine(text)}" needs one model's name and nothing else: write ${name ?? provider}:MODEL. To pass flags, give a whole command.`,
     );
   }
-  if (name) return { kind: "preset", name, model };
-  if (provider && model) return { kind: "api", provider, model };
+  if (name) return { kind: "preset", name, model, tuning: readTuning(text, PRESETS[name].tunes ?? []) };
+  if (provider && model) return { kind: "api", provider, model, tuning: readTuning(text, []) };
 
   const [program, ...args] = splitCommand(text);
   if (!program) {
@@ -61,7 +73,7 @@ function readName(text: string): {
   provider: (typeof API_PROVIDERS)[number] | undefined;
   model: string | undefined;
 } {
-  const [, head, model] = /^([^:]*)(?::(.*))?$/s.exec(text.trim()) ?? [];
+  const [, head, model] = /^([^:]*)(?::(.*))?$/s.exec(text.trim().replace(TUNING_SUFFIX, "")) ?? [];
   return {
     name: PRESET_NAMES.find((name) => name === head),
     provider: API_PROVIDERS.find((provider) => provider === head),

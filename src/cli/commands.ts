@@ -12,9 +12,11 @@ import { carve } from "./night/carve.js";
 import { compare } from "./night/compare.js";
 import { demo } from "./night/demo.js";
 import { rejudge } from "./night/rejudge.js";
+import { rules } from "./night/rules.js";
 import { run } from "./night/run.js";
 import { survey } from "./night/survey.js";
 import { tasks } from "./night/tasks.js";
+import { tune } from "./night/tune.js";
 import { worker } from "./night/worker.js";
 import { cleanCommand } from "./upkeep/clean.js";
 import { completionCommand } from "./upkeep/completion.js";
@@ -42,6 +44,8 @@ export const COMMANDS: readonly Command[] = [
   schemaCommand,
   completionCommand,
   compare,
+  rules,
+  tune,
   rejudge,
   carve,
   tasks,

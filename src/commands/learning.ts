@@ -46,6 +46,7 @@ export async function openLearning(
       stop,
       queue: queues.writing,
       scoreThreshold: settings.scoreThreshold,
+      objective: settings.objective,
     }),
     guards: new Guards({ ...publishing, repo, docs, house, room }),
     branch: new Branch({ ...publishing, entryFiles, repoDir: repo.root }),

@@ -5,7 +5,8 @@ import type { Project } from "../settings/project.js";
 import type { Criteria } from "../stages/reviews/criteria.js";
 import { loadCriteria } from "../stages/reviews/criteria.js";
 import type { History } from "../stages/tasks/agenda.js";
-import type { TaskSource } from "../stages/tasks/source.js";
+import { newestWithCodeFirst } from "../stages/tasks/agenda.js";
+import type { Candidate, TaskSource } from "../stages/tasks/source.js";
 import type { Gate } from "../stages/trial/gate/gate.js";
 import { createGate } from "../stages/trial/gate/gates.js";
 import { UsageError } from "../support/errors.js";
@@ -47,6 +48,22 @@ export function makePlan(project: Project): Plan {
       "The forward gate tests edits on other tasks, and there is only one. Use --gate same-task.",
     );
   }
-  const gate = createGate(settings.gate ?? (isSingleTask ? "same-task" : "forward"));
+  const gate = createGate(settings.gate ?? (isSingleTask ? "same-task" : "forward"), settings.objective);
+  if (settings.objective === "cost" && gate.name !== "forward") {
+    throw new UsageError(
+      "Cost swings too much to be judged on one task. Give --objective cost several tasks, and the forward gate.",
+    );
+  }
   return { project, settings, criteria, policy, gate, cast: chooseCast(settings, process.env) };
+}
+
+/** For commands that learn nothing on the way, where a limit need only cut off the least telling tasks. */
+export async function mostTellingFirst(
+  plan: Plan,
+  source: TaskSource,
+  candidates: readonly Candidate[],
+): Promise<readonly Candidate[]> {
+  return choosesTasks(plan, source)
+    ? newestWithCodeFirst(plan.project.repo, candidates, plan.settings.commits)
+    : candidates;
 }

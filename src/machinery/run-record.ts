@@ -54,6 +54,7 @@ function describeSetup({ project, settings, cast }: Setup, occasion: Occasion, s
     reviewers: cast.reviewers,
     writer: cast.writer,
     gate: occasion.gate,
+    objective: settings.objective,
     entryFiles: entryFilesFor(specsOf(cast)),
     parallelism: settings.parallelism,
     attemptsPerTask: settings.attemptsPerTask,

@@ -57,7 +57,7 @@ export interface Machinery {
 
 export interface Session<Result> extends Occasion {
   /** The whole cast, if there is none. */
-  readonly crew?: Staff;
+  readonly staff?: Staff;
   work(machinery: Machinery): Promise<void>;
   /** Runs however the work ended, once no agent is left and the run's row is final. */
   conclude(machinery: Machinery, ending: Ending): Promise<Result>;
@@ -71,7 +71,7 @@ export async function runSession<Result>(
 ): Promise<Result> {
   const { project, settings, cast } = setup;
   const { home, repo } = project;
-  const crew = session.crew ?? { ...cast, writers: writersOf(cast) };
+  const staff = session.staff ?? { ...cast, writers: writersOf(cast) };
   const store = openStore(home);
   const cleanUps: (() => unknown)[] = [() => store.close()];
   try {
@@ -80,13 +80,13 @@ export async function runSession<Result>(
     await buryKilledRuns(store);
     const machine = await openMachine({ settings, home, repo, alsoHidden: session.source.answerFiles });
     cleanUps.push(() => machine.close());
-    const executor = await openExecutor(setup, crew, machine);
+    const executor = await openExecutor(setup, staff, machine);
     cleanUps.push(() => executor.close());
 
     const run = beginRun(store, setup, session, machine.launcher.sandboxed);
     observer.onStart?.(store, run.id);
     const log = logOf(store, run.id, (event) => observer.onEvent(event));
-    const machinery = assemble(setup, crew, { run, store, log, machine, executor });
+    const machinery = assemble(setup, staff, { run, store, log, machine, executor });
     const { stop } = machinery.pace;
     stop.upon(observer.interrupt);
     if (run.setup.deadline !== null)
@@ -108,15 +108,15 @@ export async function runSession<Result>(
   }
 }
 
-async function openExecutor({ project, settings }: Setup, crew: Staff, machine: Machine): Promise<Executor> {
-  const onExecutor = [...(crew.agent === null ? [] : [crew.agent]), ...crew.reviewers];
+async function openExecutor({ project, settings }: Setup, staff: Staff, machine: Machine): Promise<Executor> {
+  const onExecutor = [...(staff.agent === null ? [] : [staff.agent]), ...staff.reviewers];
   // Creating an agent finds a missing program now, and not after the first install.
-  for (const spec of [...(settings.redis ? [] : onExecutor), ...crew.writers]) await machine.agent(spec);
+  for (const spec of [...(settings.redis ? [] : onExecutor), ...staff.writers]) await machine.agent(spec);
   if (!settings.redis) return localExecutor(machine, settings.parallelism);
   const { remoteExecutor } = await import("./workers/remote-executor.js");
   return remoteExecutor(machine, {
     url: settings.redis,
-    agent: crew.agent,
+    agent: staff.agent,
     mostSlots: project.fromFlags.parallelism ?? project.fromFile.parallelism ?? Number.POSITIVE_INFINITY,
   });
 }

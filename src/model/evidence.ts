@@ -2,11 +2,16 @@ import type { Interval } from "../support/stats.js";
 
 export type GateName = "forward" | "same-task";
 
+/** What an edit must improve to be kept. */
+export type Objective = "score" | "cost";
+
 export interface AttemptEvidence {
   readonly edits: readonly number[];
   /** By reviewer. One whose review failed is missing. */
   readonly scores: Readonly<Record<string, number>>;
   readonly costUsd: number;
+  /** Null where the agent does not tell. */
+  readonly effort?: Readonly<Record<"tokens" | "steps" | "durationMs", number | null>>;
   /** By edit, the share of its checklist items that the attempt met. Missing if no checklist was answered. */
   readonly met?: Readonly<Record<number, number>>;
 }
@@ -29,6 +34,11 @@ export interface Estimate {
   readonly effect: Interval;
   /** Dollars of the coding agent's cost per attempt. Null when it cannot be told. */
   readonly costEffect: Interval | null;
+  /** The same in tool calls and in seconds. */
+  readonly stepsEffect?: Interval | null;
+  readonly secondsEffect?: Interval | null;
+  /** Where it is judged on cost: the share that it saves, of tokens where there is no price. */
+  readonly saving?: Interval;
   /** How likely it is to help and to harm, allowing for how few edits do. Only `forward` tells. */
   readonly chances?: { readonly helps: number; readonly harms: number };
   /** Where checklists had items that it is about. */

@@ -5,7 +5,7 @@ import type { Role } from "./agent.js";
 import type { Item, Marks } from "./checklist.js";
 import type { Edit } from "./edit.js";
 import type { NightEvent, RunStatus, UnscoredCause } from "./events.js";
-import type { AttemptEvidence, Estimate, GateName } from "./evidence.js";
+import type { AttemptEvidence, Estimate, GateName, Objective } from "./evidence.js";
 import type { CheckResult, Review } from "./review.js";
 
 export interface RunSetup {
@@ -19,6 +19,8 @@ export interface RunSetup {
   readonly reviewers: readonly string[];
   readonly writer: string;
   readonly gate: GateName;
+  /** Missing for `score`. */
+  readonly objective?: Objective;
   /** The entry files that this run's agents read. */
   readonly entryFiles: readonly string[];
   readonly parallelism: number;
@@ -35,7 +37,7 @@ export interface RunSetup {
 
 export interface RunRow {
   readonly id: number;
-  readonly command: "run" | "compare" | "rejudge" | "carve" | "survey";
+  readonly command: "run" | "compare" | "rejudge" | "carve" | "survey" | "rules" | "tune";
   readonly pid: number;
   readonly startedAt: number;
   readonly endedAt: number | null;
@@ -90,7 +92,7 @@ export interface RoundRow {
   readonly taskId: number;
   readonly runId: number;
   /** `trial` is the same-task gate's test of `editId`. */
-  readonly purpose: "learn" | "trial" | "compare";
+  readonly purpose: "learn" | "trial" | "compare" | "rules" | "tune";
   readonly editId: number | null;
   readonly agent: string;
   /** Fingerprint of the agents and of the user's own docs. Attempts are reused only while it holds. */
@@ -101,6 +103,8 @@ export interface RoundRow {
   readonly varied: readonly number[];
   /** By edit, the checklist items that it is judged on, fixed before any attempt. Null if the round has no checklist. */
   readonly about: Readonly<Record<number, readonly string[]>> | null;
+  /** Items that stand in for the task's checklist. */
+  readonly items: readonly Item[] | null;
   readonly level: number;
   /** Fingerprint of the criteria and the policy. */
   readonly criteria: string;
@@ -142,6 +146,8 @@ export interface AttemptRow {
   readonly lines: number | null;
   readonly steps: number | null;
   readonly durationMs: number | null;
+  /** In and out. */
+  readonly tokens: number | null;
   /** What its reviewers together made of the checklist. Null if it was scored without one. */
   readonly marks: Marks | null;
 }

@@ -38,6 +38,7 @@ const shared = {
   gate: z
     .enum(["forward", "same-task"])
     .describe("How edits are judged: forward or same-task [forward; same-task for a single task]"),
+  objective: z.enum(["score", "cost"]).describe("What an edit must improve: score or cost [score]"),
   scope: list.describe(
     "Globs that edits may write; repeatable [the agent docs, and docs/** unless it is published]",
   ),
@@ -94,6 +95,7 @@ export const GROUPS: Readonly<Record<string, readonly Setting[]>> = {
     "initTimeout",
   ],
   "Scores and edits": [
+    "objective",
     "testCommand",
     "policy",
     "criteria",

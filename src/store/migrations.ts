@@ -101,6 +101,10 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE attempts ADD COLUMN durationMs INTEGER;
   ALTER TABLE attempts ADD COLUMN marks TEXT;
   `,
+  `
+  ALTER TABLE attempts ADD COLUMN tokens INTEGER;
+  ALTER TABLE rounds ADD COLUMN items TEXT;
+  `,
 ];
 
 function versionOf(db: Database): number {

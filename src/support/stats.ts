@@ -49,3 +49,11 @@ function studentT95(freedom: number): number {
   const expansion = Z_95 + 2.372272 / freedom + 2.8225 / freedom ** 2 + 2.55585 / freedom ** 3;
   return T_95[Math.max(0, Math.floor(freedom) - 1)] ?? expansion + 1.5895 / freedom ** 4;
 }
+
+/** Null for fewer than two values. */
+export function meanInterval(values: readonly number[]): Interval | null {
+  const size = values.length;
+  return size < 2
+    ? null
+    : interval({ mean: mean(values), variance: scatter(values) / (size - 1) / size }, size - 1);
+}

@@ -156,6 +156,20 @@ test("a timeout after a third of the time went on retries is the provider's faul
   expect(ending.kind).toBe("failed");
 });
 
+test.each([
+  ["claude:opus+effort=low+tools=lean", /--disallowedTools \S*WebSearch.* --effort low .*--model opus$/],
+  ["codex:gpt-5+effort=low", /model_reasoning_effort="low" --model gpt-5$/],
+  ["copilot:gpt-5+effort=low", /--reasoning-effort low --model gpt-5$/],
+  ["codex:gpt-5+style=terse", /--model gpt-5Do it.\n\nWork without commentary/],
+])("%s reaches the program", async (spec, expected) => {
+  let started = "";
+  await playedPreset(spec)(async ({ argv, input }) => {
+    started = argv.join(" ") + (spec.includes("style") ? input : "");
+    return timedOut("");
+  });
+  expect(started).toMatch(expected);
+});
+
 test("Claude Code killed before its result still has a cost", async () => {
   const stdout = linesOf("claude", "timeout", (line) => !line.includes("total_cost_usd"));
   const { usage } = await playedPreset("claude")(replay(timedOut(stdout)));

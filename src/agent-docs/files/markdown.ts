@@ -75,3 +75,35 @@ export function fencedLines(text: string): Map<number, string> {
   }
   return lines;
 }
+
+/** Lines `from` up to `to`, counted from 0. */
+export interface Passage {
+  readonly from: number;
+  to: number;
+  /** The heading that it stands under. */
+  readonly heading: string;
+}
+
+/** Each paragraph, table and outermost list item. Code goes with the passage before it. */
+export function passagesOf(text: string): Passage[] {
+  const passages: Passage[] = [];
+  const tokens = parser.parse(text, {});
+  let heading = "";
+  for (const [at, { type, level, map }] of tokens.entries()) {
+    if (map === null) continue;
+    const [from, to] = map;
+    const last = passages.at(-1);
+    if (type === "heading_open") heading = tokens[at + 1]?.content ?? "";
+    else if (
+      type === "list_item_open"
+        ? level === 1
+        : level === 0 && /^(paragraph|table|blockquote)_open$/.test(type)
+    )
+      passages.push({ from, to, heading });
+    else if (level === 0 && type === "fence") {
+      if (last?.heading === heading) last.to = to;
+      else passages.push({ from, to, heading });
+    }
+  }
+  return passages;
+}

@@ -12,6 +12,7 @@ import { section, settingsAt } from "./settings.js";
 const ALLOWED = "Bash,Read,Edit,Write,NotebookEdit,Glob,Grep,Skill,Task,WebFetch,WebSearch";
 // These would reach the user's other conversations, outlive the call, or move the work out of the workspace.
 const DENIED = "SendMessage,ListAgents,CronCreate,ScheduleWakeup,EnterWorktree";
+const NOT_LEAN = "Task,Agent,WebFetch,WebSearch";
 
 const CLOUDS: readonly (readonly [variable: string, cloud: Cloud, name: string])[] = [
   ["CLAUDE_CODE_USE_BEDROCK", "aws", "Amazon Bedrock"],
@@ -31,6 +32,7 @@ const stateFolder = ({ env, home }: User): string => env.CLAUDE_CONFIG_DIR || jo
 export const claude: Preset = {
   install: "Run `npm install -g @anthropic-ai/claude-code`",
   login: "Run `claude auth login`, or set a valid ANTHROPIC_API_KEY.",
+  tunes: ["effort", "tools"],
   docs: {
     // Versions before 2.1.277 lack the second group.
     entryFiles: [["CLAUDE.md", ".claude/CLAUDE.md", "CLAUDE.local.md"], ["AGENTS.md"]],
@@ -49,14 +51,22 @@ export const claude: Preset = {
   account,
   repoSettings: CLAUDE_SETTINGS,
   async prepare(call) {
-    const { request, model, env, home } = call;
+    const { request, model, tuning, env, home } = call;
     // It keeps long tool output here, among the conversations that the sandbox hides.
     const project = (await realpath(request.place.dir)).replace(/[^a-zA-Z0-9]/g, "-").slice(0, 200);
     const ownFolder = join(stateFolder(call), "projects", project);
     return {
       args: [
         ["-p", "--output-format", "stream-json", "--verbose", "--include-partial-messages"],
-        ["--permission-mode", "acceptEdits", "--allowedTools", ALLOWED, "--disallowedTools", DENIED],
+        [
+          "--permission-mode",
+          "acceptEdits",
+          "--allowedTools",
+          ALLOWED,
+          "--disallowedTools",
+          tuning.tools ? `${DENIED},${NOT_LEAN}` : DENIED,
+        ],
+        tuning.effort ? ["--effort", tuning.effort] : [],
         ["--no-session-persistence", "--strict-mcp-config", "--no-chrome"],
         ["--settings", '{"disableAllHooks":true}'],
         model === undefined ? [] : ["--model", model],

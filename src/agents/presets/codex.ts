@@ -17,6 +17,7 @@ const stateFile = ({ env, home }: User, name: string): string =>
 export const codex: Preset = {
   install: "Run `npm install -g @openai/codex`",
   login: "Run `codex login`, or set a valid CODEX_API_KEY.",
+  tunes: ["effort"],
   docs: {
     // It reads only the folders down to its working folder, which is the root.
     entryFiles: [["AGENTS.override.md"], ["AGENTS.md"]],
@@ -36,6 +37,7 @@ export const codex: Preset = {
       FEATURES_OFF.flatMap((feature) => ["-c", `features.${feature}=false`]),
       ["-c", "notify=[]", "-c", `mcp_servers=${serversOff(call)}`],
       ["-c", `shell_environment_policy.set.RUST_LOG=${JSON.stringify(call.env.RUST_LOG ?? "error")}`],
+      call.tuning.effort ? ["-c", `model_reasoning_effort="${call.tuning.effort}"`] : [],
       call.model === undefined ? [] : ["--model", call.model],
     ].flat(),
     env: { RUST_LOG: TOKEN_LOG },

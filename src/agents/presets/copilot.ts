@@ -14,6 +14,7 @@ export const copilot: Preset = {
   install: "Run `npm install -g @github/copilot`",
   login:
     "Run `copilot login`, or set COPILOT_GITHUB_TOKEN. The sandbox hides the login of `gh`, and on Linux the keyring.",
+  tunes: ["effort"],
   docs: {
     entryFiles: [
       [".github/copilot-instructions.md", "AGENTS.md", "CLAUDE.md", ".claude/CLAUDE.md", "GEMINI.md"],
@@ -38,7 +39,7 @@ export const copilot: Preset = {
           kind: "subscription",
           source: "your Copilot plan, and GitHub bills use beyond it if you allow that",
         },
-  async prepare({ model, env, home, folder }) {
+  async prepare({ model, tuning, env, home, folder }) {
     const [from, to] = [env.COPILOT_HOME || join(home, ".copilot"), join(folder, "copilot")];
     await mirror(from, to, (name) => SHARED.includes(name));
     const off = {
@@ -58,6 +59,7 @@ export const copilot: Preset = {
         // The built-in server is GitHub, with the user's login.
         ["--disable-builtin-mcps", "--no-remote-export", "--no-auto-update"],
         ["--secret-env-vars=COPILOT_GITHUB_TOKEN"],
+        tuning.effort ? ["--reasoning-effort", tuning.effort] : [],
         model === undefined ? [] : ["--model", model],
       ].flat(),
       // "true" would also trust the folder, and start its hooks and MCP servers.

@@ -8,6 +8,7 @@ import type { AgentContext } from "../context.js";
 import { exitFailure } from "../exit-failure.js";
 import { findProgram, neededToRun } from "../find-program.js";
 import { LOGIN_FIX } from "../http-failure.js";
+import type { Tuning } from "../tuning.js";
 import { accountOf, PRESETS, type PresetName, programOf } from "./all.js";
 import { CLOUD_SECRETS, cloudFiles } from "./clouds.js";
 import { Output } from "./output.js";
@@ -21,7 +22,7 @@ const ERRAND_TIMEOUT_MS = 60_000;
 
 export function createPresetAgent(
   spec: string,
-  choice: { readonly name: PresetName; readonly model: string | undefined },
+  choice: { readonly name: PresetName; readonly model: string | undefined; readonly tuning?: Tuning },
   context: AgentContext,
 ): Agent {
   const { name, model } = choice;
@@ -61,6 +62,7 @@ export function createPresetAgent(
     const login = cloudFiles(cloud, env, home);
     const invocation = await preset.prepare({
       request,
+      tuning: choice.tuning ?? {},
       model,
       env,
       home,

@@ -2,6 +2,7 @@ import type { ProcessResult } from "../../process/launcher.js";
 import type { AgentRequest } from "../agent.js";
 import type { DocLoading } from "../doc-loading.js";
 import type { Env } from "../state-folders.js";
+import type { Tuning } from "../tuning.js";
 import type { Cloud } from "./clouds.js";
 import type { Progress, Spending } from "./progress.js";
 import type { HarmlessKeys } from "./repo-settings.js";
@@ -15,6 +16,7 @@ export interface User {
 
 export interface Call extends User {
   readonly request: AgentRequest;
+  readonly tuning: Tuning;
   /** The environment so far, without the secrets that this program has no use for. */
   readonly env: Readonly<Record<string, string>>;
   /** An empty folder that is removed after the call. */
@@ -68,6 +70,8 @@ export interface Preset {
   readonly login: string;
   /** The program's name, where it is not the preset's. */
   readonly program?: string;
+  /** The options of a spec that it can pass to its program. */
+  readonly tunes?: readonly (keyof Tuning)[];
   /** Which docs it puts before its model. */
   readonly docs: Partial<DocLoading>;
   /** Where it renews its login and keeps its state, which the sandbox lets it write. */

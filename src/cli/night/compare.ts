@@ -4,7 +4,7 @@ import { count } from "../../support/text.js";
 import { defineCommand } from "../command.js";
 import { oneValue, settingOptionsExcept } from "../options.js";
 import { dryRunOption, dryRunSchema, rehearse } from "./dry-run.js";
-import { describeInterval, intervalSchema } from "./figures.js";
+import { describeInterval, describeSpending, intervalSchema } from "./figures.js";
 import { endingSchema, runResultSchema } from "./run.js";
 
 const side = z.object({
@@ -88,6 +88,6 @@ function describe(result: Comparison): string {
     `  pass rate, in % points:    ${describeInterval(result.passRateDifference, 100)}`,
     `  agent's cost, $ an attempt: ${describeInterval(result.costDifference)}`,
     `${count(result.leftOut, "task")} left out because the docs were learned there; ${count(result.attempts.unscored, "attempt")} unscored.`,
-    `This run cost $${result.costUsd.toFixed(2)}${result.costEstimated ? " (estimated)" : ""}. ${result.reason}`,
+    describeSpending(result),
   ].join("\n");
 }

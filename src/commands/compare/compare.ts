@@ -1,12 +1,11 @@
 import type { Ending } from "../../machinery/pace/stop.js";
 import { type Observer, runSession } from "../../machinery/session.js";
-import { newestWithCodeFirst } from "../../stages/tasks/agenda.js";
 import type { Candidate, TaskSource } from "../../stages/tasks/source.js";
 import { type RunTotals, totalsOf } from "../../store/totals.js";
 import type { Workload } from "../dry-run.js";
 import { describeForecast, forecast } from "../forecast.js";
 import type { Plan } from "../plan.js";
-import { choosesTasks } from "../plan.js";
+import { choosesTasks, mostTellingFirst } from "../plan.js";
 import { openReplay } from "../replay.js";
 import type { Measured } from "./measure.js";
 import { measure } from "./measure.js";
@@ -30,8 +29,7 @@ export function workloadOf(plan: Plan, source: TaskSource, sides: Sides): Worklo
     async pending(store) {
       const isSource = await learnedFrom(project.repo, store, sides);
       const fair = candidates.filter((candidate) => !isSource(candidate));
-      // Nothing is learned on the way, so a limit need only cut off the least telling.
-      return choosesTasks(plan, source) ? newestWithCodeFirst(project.repo, fair, settings.commits) : fair;
+      return mostTellingFirst(plan, source, fair);
     },
   };
 }

@@ -67,7 +67,7 @@ export class Pairs {
   /** In shuffled pairs. A stored round is opened again, with any further pairs that are wanted now. */
   private plan(rounds: Rounds, task: Task, seed: string): RoundRow {
     const { store, sides, inputs } = this;
-    const stored = store.rounds.comparing(task.key, inputs);
+    const stored = store.rounds.withInputs(task.key, "compare", inputs);
     const length = this.perSide - (stored ? store.attempts.of(stored).length / 2 : 0);
     const random = seededRandom(seed, task.key);
     const order = Array.from({ length }, () => shuffled(["a", "b"] as const, random)).flat();
@@ -82,7 +82,7 @@ export class Pairs {
   }
 
   private judgedAsToday(taskKey: string): RoundRow | undefined {
-    const round = this.store.rounds.comparing(taskKey, this.inputs);
+    const round = this.store.rounds.withInputs(taskKey, "compare", this.inputs);
     const isAlike =
       round?.state === "scored" &&
       round.criteria === this.standards.at(round.level).key &&

@@ -52,7 +52,7 @@ export function rejudge(plan: Plan, observer: Observer): Promise<Rejudgement> {
     command: "rejudge",
     source: { name: "history", notices: [], answerFiles: [] },
     gate: plan.gate.name,
-    crew: { agent: null, reviewers, writers: [] },
+    staff: { agent: null, reviewers, writers: [] },
     async work(machinery) {
       const { store, run, log, executor, probe } = machinery;
       const { stop, budget } = machinery.pace;

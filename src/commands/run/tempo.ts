@@ -17,7 +17,7 @@ interface Needs {
   readonly queues: Pick<Queues, "slots">;
   readonly standards: Standards;
   readonly gate: GateName;
-  readonly settings: Pick<Settings, "patience" | "attemptsPerTask">;
+  readonly settings: Pick<Settings, "patience" | "attemptsPerTask" | "objective">;
 }
 
 /** How many tasks a night takes on, when its criteria rise, and when it has learned all that it can. */
@@ -25,11 +25,12 @@ export class Tempo {
   private quietTasks = 0;
   /** Until a fault has been seen, only enough tasks are begun to find out whether there are any. */
   private isUnsure: boolean;
-  /** `--patience` is the user's own rule for when to stop. */
+  /** `--patience` is the user's own rule for when to stop, and a faultless attempt can still be made cheaper. */
   private readonly stopsWhenFaultless: boolean;
 
   constructor(private readonly needs: Needs) {
-    this.stopsWhenFaultless = needs.gate === "forward" && needs.settings.patience === undefined;
+    const { patience, objective } = needs.settings;
+    this.stopsWhenFaultless = needs.gate === "forward" && patience === undefined && objective !== "cost";
     this.isUnsure = this.stopsWhenFaultless;
   }
 

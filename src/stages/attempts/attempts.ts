@@ -118,6 +118,7 @@ export class Attempts {
         lines: changedLines(change.diff),
         steps: trace.filter(({ kind }) => kind === "tool").length || null,
         durationMs: Math.round(result.durationMs),
+        tokens: usage.inputTokens + usage.outputTokens || null,
         diff: store.putText(change.diff),
         patch: change.patch,
         trace: traceKey,

@@ -6,7 +6,6 @@ import { topicOf } from "../../agent-docs/text/lesson.js";
 import type { Item, Marks } from "../../model/checklist.js";
 import { answerTo, isFaultless } from "../../model/checklist.js";
 import type { Edit } from "../../model/edit.js";
-import { filesMatcher } from "../../support/globs.js";
 import { sum } from "../../support/stats.js";
 
 interface Lesson extends Pick<Edit, "before" | "content" | "summary"> {
@@ -20,7 +19,9 @@ const ALIKE = { unasked: 0.4, asked: 0.7 };
 function itemsCoveredBy(lesson: Lesson, items: readonly Item[]): string[] {
   const claims = lesson.about?.length ? lesson.about : [`${lesson.summary}\n${addedText(lesson)}`];
   return [
-    ...new Set(claims.flatMap((claim) => closestItem(claim, items) ?? itemForFileIn(claim, items) ?? [])),
+    ...new Set(
+      claims.flatMap((claim) => closestItem(claim, items) ?? onlyItemAtItsPlace(claim, items) ?? []),
+    ),
   ];
 }
 
@@ -71,10 +72,17 @@ function closestItem(claim: string, items: readonly Item[]): string | undefined 
   return ranked.sort((a, b) => b.rank - a.rank)[0]?.id;
 }
 
-/** A custom that is about a file is the same custom, however it is worded. */
-function itemForFileIn(claim: string, items: readonly Item[]): string | undefined {
-  const paths = claim.replace(/<[^<>\s]+>/g, "name").match(/[\w.@/-]*[./][\w@/-]+/g) ?? [];
-  return items.find(
-    ({ asked, files }) => !asked && files.length > 0 && paths.length > 0 && filesMatcher(files)(paths),
-  )?.id;
+/** A custom that is about a file or folder is the same custom, however it is worded. */
+function onlyItemAtItsPlace(claim: string, items: readonly Item[]): string | undefined {
+  const placesIn = (text: string): string[] =>
+    text.match(/(?<![\w./<>*-])\.?[\w@-]+\/[\w.@/-]*(?<!\.)/g) ?? [];
+  // A top folder, such as src/, holds too much to tell what an item is about.
+  const meet = (claimed: string, place: string): boolean =>
+    place.startsWith(claimed) || (/\/./.test(place) && claimed.startsWith(place));
+  const claimed = placesIn(claim);
+  const there = items.filter(
+    ({ asked, text, files }) =>
+      !asked && placesIn([text, ...files].join(" ")).some((place) => claimed.some((own) => meet(own, place))),
+  );
+  return there.length === 1 ? there[0]?.id : undefined;
 }

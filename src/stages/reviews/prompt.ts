@@ -45,7 +45,8 @@ export function renderReviewPrompt(brief: ReviewBrief, room: number): string {
   });
 }
 
-function describeItem({ id, text, asked, evidence }: Item): string {
-  const basis = asked ? "Asked for." : `Not asked for. The custom shows in: ${oneLine(evidence, 400)}`;
+export function describeItem({ id, text, asked, evidence }: Item): string {
+  const custom = evidence ? ` The custom shows in: ${oneLine(evidence, 400)}` : "";
+  const basis = asked ? "Asked for." : `Not asked for.${custom}`;
   return `- id ${JSON.stringify(id)}: ${oneLine(text, 1000)} (${basis})`;
 }

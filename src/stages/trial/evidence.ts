@@ -25,7 +25,15 @@ export function trialOf(edit: EditRow): Trial {
   // Later tasks that raised the lesson again left its text alone, so they are still fair evidence.
   const own = edit.survey ? 0 : 1;
   const tasks = { sourceTasks: sourceTasks.slice(0, own), echoTasks: sourceTasks.slice(own) };
-  return { id, state, change: kindOfChange(edit), appliesTo, keptAfterRound, ...tasks };
+  return {
+    id,
+    state,
+    change: kindOfChange(edit),
+    appliesTo,
+    keptAfterRound,
+    keptFor: edit.keptOn?.saving ? "cost" : "score",
+    ...tasks,
+  };
 }
 
 /** The finished rounds in which any of these edits varied, oldest first. */

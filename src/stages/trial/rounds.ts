@@ -2,6 +2,7 @@ import type { Cast } from "../../machinery/cast.js";
 import type { Budget, Hold } from "../../machinery/money/budget.js";
 import { allEnded } from "../../machinery/pace/faults.js";
 import type { Stop } from "../../machinery/pace/stop.js";
+import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import type { AttemptEvidence } from "../../model/evidence.js";
 import type { AttemptRow, RoundRow } from "../../model/rows.js";
@@ -20,6 +21,7 @@ import { roundScores } from "./gate/scores.js";
 
 export type RoundPlan = Pick<RoundRow, "purpose" | "inputs" | "kept" | "varied"> & {
   readonly editId?: number;
+  readonly items?: readonly Item[];
   readonly attempts: readonly (Pick<AttemptRow, "agent" | "edits"> & Partial<Pick<AttemptRow, "side">>)[];
 };
 
@@ -47,7 +49,7 @@ export class Rounds {
   plan(task: Task, { attempts, ...plan }: RoundPlan): RoundRow {
     const { store, cast } = this.needs;
     const { level, key } = this.needs.standards.current();
-    const items = store.tasks.get(task.id).checklist ?? [];
+    const items = plan.items ?? store.tasks.get(task.id).checklist ?? [];
     const about = (): RoundRow["about"] =>
       Object.fromEntries(plan.varied.map((id) => [id, itemsAbout(store.edits.get(id), items)]));
     return store.transaction(() => {
@@ -199,7 +201,7 @@ export class Rounds {
 
 /** A reviewer who passed the checklist over counts as another reviewer, so the gate never compares the two ways. */
 function evidenceOf(
-  { edits, costUsd, marks }: AttemptRow,
+  { edits, costUsd, marks, tokens, steps, durationMs }: AttemptRow,
   judgements: readonly Judgement[],
   about: RoundRow["about"],
 ): AttemptEvidence {
@@ -209,6 +211,7 @@ function evidenceOf(
     edits,
     scores: Object.fromEntries(judgements.map((judgement) => [nameOf(judgement), judgement.score])),
     costUsd: costUsd ?? 0,
+    effort: { tokens, steps, durationMs },
     ...(about && marks && { met: metByEdit(about, marks) }),
   };
 }

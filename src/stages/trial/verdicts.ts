@@ -7,7 +7,7 @@ import { dropEdit, keepEdit, offerUndo } from "./edit-states.js";
 import { evidenceOn, judgedEdits, standsAlone, trialOf } from "./evidence.js";
 import type { Gate, Verdict } from "./gate/gate.js";
 import { headlineGain } from "./gate/headline.js";
-import { describeEvidence, describeLift, describeOdds } from "./words.js";
+import { describeEvidence, describeLift, describeOdds, describeSaving } from "./words.js";
 
 const TYPICAL_TASKS = 200;
 
@@ -40,7 +40,7 @@ function enact(
   const where = judge.gate.name === "same-task" ? ", tested on its own task only" : "";
   const { items } = estimate;
   const onItems = items ? ` What it teaches was ${describeLift(items)}. ${describeOdds(items)}` : "";
-  const evidence = `${describeEvidence(estimate)}${where}.${onItems}`;
+  const evidence = `${describeEvidence(estimate)}${where}.${onItems}${estimate.saving ? ` It saves ${describeSaving(estimate.saving)}.` : ""}`;
   if (decision === "keep") return keepEdit(judge, edit, `Its effect is ${evidence}`);
   const [cause, words] = (
     {

@@ -1,4 +1,5 @@
 import type { Estimate, ItemEstimate } from "../../model/evidence.js";
+import type { Interval } from "../../support/stats.js";
 import { count, signed } from "../../support/text.js";
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
@@ -20,4 +21,8 @@ export function describeEvidence({ effect, tasks, attemptsWith, attemptsWithout 
   const range = `95% interval ${signed(effect.low)} to ${signed(effect.high)}`;
   const basis = `${count(tasks, "task")}, ${count(attemptsWith, "attempt")} with it and ${attemptsWithout} without`;
   return `${signed(effect.mean)} points (${range}) over ${basis}`;
+}
+
+export function describeSaving({ mean, low, high }: Interval): string {
+  return `${percent(mean)} of what an attempt costs (95% interval ${percent(low)} to ${percent(high)})`;
 }

@@ -1,6 +1,7 @@
 import { describePlaces, type Places } from "../../agent-docs/editing/places.js";
 import type { Page } from "../../agent-docs/files/pages.js";
 import type { Edit, EditCause } from "../../model/edit.js";
+import type { Objective } from "../../model/evidence.js";
 import type { Refused } from "../../model/lesson.js";
 import type { CheckResult, Review } from "../../model/review.js";
 import { fitAll, fitDiff } from "../../support/fit.js";
@@ -36,6 +37,7 @@ export interface WriterBrief {
   readonly scope: readonly string[];
   readonly locked: readonly string[];
   readonly policy: string;
+  readonly objective?: Objective;
   readonly candidates: number;
   /** On the second try, what the guards refused. */
   readonly refusals: readonly Refused[];
@@ -64,6 +66,7 @@ export function renderWritePrompt(brief: WriterBrief, room: number): string {
     places: describePlaces(brief.places ?? USUAL_PLACES, brief.pages, brief.scope),
     locked: brief.locked.join(", "),
     policy: brief.policy,
+    onCost: brief.objective === "cost" ? "yes" : "",
     task: brief.task,
     scores: brief.attempts.map(({ score }) => score.toFixed(1)).join(", "),
     worst: worst ? describeAttempt(worst, room) : "",

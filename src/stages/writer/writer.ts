@@ -11,6 +11,7 @@ import type { Stop } from "../../machinery/pace/stop.js";
 import type { Item } from "../../model/checklist.js";
 import { answerTo } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
+import type { Objective } from "../../model/evidence.js";
 import type { Author, Commission } from "../../model/lesson.js";
 import { lessonsReplySchema } from "../../model/lesson.js";
 import type { Review } from "../../model/review.js";
@@ -24,6 +25,8 @@ import type { Task } from "../tasks/task.js";
 import { renderWritePrompt, type WriterBrief } from "./prompt.js";
 
 const CANDIDATES = 3;
+/** Steps are wasted only where the work came out well. */
+const GOOD_SCORE = 8;
 const SHOWN_TURNED_DOWN = 15;
 /** The latest of each kind are shown, so that the many that showed no gain do not crowd out the user's word. */
 const TURNED_DOWN = [["user", "hook"], ["harmful"], ["no-gain", "stopped-helping", "stale"]] as const;
@@ -32,7 +35,7 @@ const TURNED_DOWN = [["user", "hook"], ["harmful"], ["no-gain", "stopped-helping
 interface Misses {
   readonly task: Task;
   readonly round: RoundRow;
-  /** Worst first. */
+  /** Worst first, or where cost is the objective, dearest first. */
   readonly attempts: readonly AttemptRow[];
 }
 
@@ -46,6 +49,7 @@ interface Needs {
   readonly timeline: Timeline;
   readonly house: House;
   readonly scoreThreshold: number | undefined;
+  readonly objective: Objective | undefined;
 }
 
 /** Turns what attempts missed into lessons. */
@@ -54,15 +58,19 @@ export class Writer {
 
   /** The author of a scored round's lessons. Null if the round is not worth reading. */
   read(task: Task, round: RoundRow): Author | null {
-    const attempts = this.needs.store.attempts
+    const scored = this.needs.store.attempts
       .of(round)
       // After a same-task trial, only the attempts that had the kept edit show what is still missing.
       .filter(
         ({ state, edits }) => state === "scored" && (round.editId === null || edits.includes(round.editId)),
-      )
-      .sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
+      );
+    const isOnCost = this.needs.objective === "cost";
+    const spent = ({ costUsd, tokens }: AttemptRow): number => costUsd || (tokens ?? 0);
+    const attempts = isOnCost
+      ? scored.filter(({ score }) => (score ?? 0) >= GOOD_SCORE).sort((a, b) => spent(b) - spent(a))
+      : scored.sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
     const origin = { task, round, attempts };
-    if (!this.isWorthReading(origin)) return null;
+    if (isOnCost ? attempts.length === 0 : !this.isWorthReading(origin)) return null;
     return {
       name: `write:${round.id}`,
       origin,
@@ -136,6 +144,7 @@ export class Writer {
         ...earlierEdits,
         places: this.needs.docs.places,
         ...house,
+        objective: this.needs.objective,
       };
       const answer = await desk.ask({
         place,

@@ -8,7 +8,7 @@ const TASK_ID = "(SELECT id FROM tasks WHERE key = ?)";
 
 export class RoundTable extends Table<RoundRow> {
   constructor(db: Database, redact: Redact) {
-    super(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence", "about"]);
+    super(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence", "about", "items"]);
   }
 
   /** The learning round, or with `editId` that edit's own trial, that an earlier run began. */
@@ -27,8 +27,8 @@ export class RoundTable extends Table<RoundRow> {
     return this.first(condition, taskKey, this.redact(agent));
   }
 
-  comparing(taskKey: string, inputs: string): RoundRow | undefined {
-    return this.first(`taskId = ${TASK_ID} AND purpose = 'compare' AND inputs = ?`, taskKey, inputs);
+  withInputs(taskKey: string, purpose: RoundRow["purpose"], inputs: string): RoundRow | undefined {
+    return this.first(`taskId = ${TASK_ID} AND purpose = ? AND inputs = ?`, taskKey, purpose, inputs);
   }
 
   ownTrials(taskId: number, editId: number): number {

@@ -17,7 +17,7 @@ export class TaskTable extends Table<TaskRow> {
 
   /** The items that a round's attempts are judged by. */
   checklistOf(round: RoundRow): readonly Item[] {
-    return round.about === null ? [] : (this.get(round.taskId).checklist ?? []);
+    return round.about === null ? [] : (round.items ?? this.get(round.taskId).checklist ?? []);
   }
 
   /** Skipped for good, or done by this agent. */

@@ -93,7 +93,9 @@ describe("what a lesson is about", () => {
     expect(about("Anything that users will notice brings its own .changes/<name>.md along.")).toEqual([
       "note",
     ]);
-    expect(about("Anything that users will notice is listed in NEWS.md.")).toEqual([]);
+    expect(about("Anything that users will notice is listed in news/<name>.md.")).toEqual([]);
+    items.push(item("other", "Old ones under `.changes/` stay.", { asked: false }));
+    expect(about("Anything that users will notice brings its own .changes/<name>.md along.")).toEqual([]);
   });
 
   test("only a lesson that speaks of a miss spares the writer", () => {

@@ -82,6 +82,7 @@ a.row:hover { background: var(--code); }
 .costs rect { fill: var(--link); rx: 3px; } .costs .estimated { opacity: .35; }
 .scores > svg { width: calc(100% - 1.5rem); height: 13rem; margin: .5rem 0 1.4rem 1.5rem; }
 .scores .tick { text-anchor: end; } .scores .none { fill: var(--bad); }
+.race { --tone: var(--link); } .race svg { height: 20rem; } .race .span { stroke-width: 1.5; opacity: .6; } .race circle { fill: var(--tone); }
 .scores circle { fill: var(--link); opacity: .55; }
 .scores polyline { fill: none; stroke: var(--ink); stroke-width: 2; stroke-linejoin: round; vector-effect: non-scaling-stroke; }
 line.keep { stroke: var(--good); stroke-width: 2; } line.rise { stroke: var(--open); stroke-width: 2; stroke-dasharray: 4 4; }

@@ -1,9 +1,10 @@
 import type { EditCause } from "../../../model/edit.js";
 import type { Estimate } from "../../../model/evidence.js";
 import type { EditRow } from "../../../model/rows.js";
+import type { Interval } from "../../../support/stats.js";
 import { count } from "../../../support/text.js";
 import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
-import { describeLift, describeOdds } from "../../trial/words.js";
+import { describeLift, describeOdds, describeSaving } from "../../trial/words.js";
 import { range, signed } from "./figures.js";
 import { type Phrase, sentence, someOf } from "./phrase.js";
 
@@ -78,7 +79,7 @@ export function evidenceOf(edit: EditRow): Phrase[] {
     const cost = costEffect
       ? `${signed(costEffect.mean, 3, "$")} an attempt (${range(costEffect, 3, "$")})`
       : "not known";
-    lines.push([`Effect on the agent's cost: ${cost}.`]);
+    lines.push([`Effect on the agent's cost: ${cost}.`, ...effortInWords(estimate)]);
   } else {
     lines.push(["Effect: not measured."]);
   }
@@ -112,3 +113,13 @@ export const UNTESTED: Phrase = [
   { code: "nightschool apply --untested" },
   " takes them as they are, with those still on trial.",
 ];
+
+function effortInWords({ saving, stepsEffect, secondsEffect }: Estimate): string[] {
+  const change = (name: string, effect: Interval | null | undefined, digits: number): string[] =>
+    effect ? [` ${name}: ${signed(effect.mean, digits)} (${range(effect, digits)}).`] : [];
+  return [
+    ...(saving ? [` It saves ${describeSaving(saving)}.`] : []),
+    ...change("Steps", stepsEffect, 1),
+    ...change("Seconds", secondsEffect, 0),
+  ];
+}

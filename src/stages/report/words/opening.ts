@@ -1,7 +1,7 @@
 // A report's first lines: how the night ended, what was kept, what it gained and cost, and how to take it.
 
 import { count } from "../../../support/text.js";
-import { describeLift, describeOdds } from "../../trial/words.js";
+import { describeLift, describeOdds, describeSaving } from "../../trial/words.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
 import type { Run } from "../read/runs.js";
@@ -118,8 +118,12 @@ export function keptDetail({ edits: { kept, keptEarlier, open, out } }: Night): 
 export function learned({ edits }: Night): Phrase[] {
   return edits.kept.slice(0, MOST_NAMED).flatMap(({ path, summary, about, estimate, content }): Phrase[] => {
     if (!estimate || content === null) return [];
-    const { items, effect, tasks } = estimate;
-    const onItems = items ? `It was ${describeLift(items)}. ${describeOdds(items)} ` : "";
+    const { items, effect, tasks, saving } = estimate;
+    const onItems = saving
+      ? `It saves ${describeSaving(saving)}. `
+      : items
+        ? `It was ${describeLift(items)}. ${describeOdds(items)} `
+        : "";
     const whole = `Whole score: ${signed(effect.mean)} points (95% interval ${range(effect)}) over ${count(tasks, "task")}.`;
     return [[{ code: path }, `: ${sentence(about?.[0] ?? summary, 200)} ${onItems}${whole}`]];
   });

@@ -37,7 +37,7 @@ export function outcomeOf(night: Night): Outcome {
     return { kind: "unfinished", why: "", next: taking };
   const record = `${faultless} of ${count(scored, "attempt")} had no fault`;
   const isEnough = scored >= ATTEMPTS_TO_SHOW || last.status === "finished";
-  if (isEnough && faultless >= NEARLY_ALL * scored) {
+  if (isEnough && last.setup.objective !== "cost" && faultless >= NEARLY_ALL * scored) {
     const why = `The agent already does this well: ${record}, so no page could raise its score.`;
     return { kind: "already-good", why, next: again("When the agent or the code has changed, run:") };
   }
@@ -61,7 +61,7 @@ export function outcomeOf(night: Night): Outcome {
   const tried = edits.out.filter(({ estimate }) => estimate !== null).length;
   const why =
     tried > 0
-      ? `The lessons did not help: ${count(tried, "lesson")} went on trial, and none raised the score. ${record}.`
+      ? `The lessons did not help: ${count(tried, "lesson")} went on trial, and none ${last.setup.objective === "cost" ? "lowered the cost" : "raised the score"}. ${record}.`
       : `No lesson was found that could go on trial. ${record}.`;
   return { kind: "no-help", why, next: again("To look for other lessons, on tasks not yet tried, run:") };
 }

@@ -1,4 +1,4 @@
-import type { AttemptEvidence, Estimate, GateName } from "../../../model/evidence.js";
+import type { AttemptEvidence, Estimate, GateName, Objective } from "../../../model/evidence.js";
 import type { Random } from "../../../support/random.js";
 
 /** An edit as the gate sees it. */
@@ -18,6 +18,8 @@ export interface Trial {
   readonly echoTasks?: readonly number[];
   /** For a kept edit, the newest round when it was kept. Later rounds are fresh evidence. */
   readonly keptAfterRound: number | null;
+  /** A kept edit stays under the objective that kept it. */
+  readonly keptFor?: Objective;
 }
 
 /** Which edits each attempt of a round gets. A kept edit outside `varied` is in every attempt, an open one in none. */

@@ -1,5 +1,5 @@
 import type { Interval } from "../../../support/stats.js";
-import { interval, mean, scatter, sum } from "../../../support/stats.js";
+import { interval, mean, meanInterval, scatter, sum } from "../../../support/stats.js";
 
 /** One task's values on each side. */
 export interface Pair {
@@ -13,12 +13,7 @@ export interface Pair {
  */
 export function pairedDifference(pairs: readonly Pair[]): Interval | null {
   const differences = pairs.filter(hasBothSides).map(({ a, b }) => mean(b) - mean(a));
-  const tasks = differences.length;
-  if (tasks < 2) return pooledDifference(pairs);
-  return interval(
-    { mean: mean(differences), variance: scatter(differences) / (tasks - 1) / tasks },
-    tasks - 1,
-  );
+  return meanInterval(differences) ?? pooledDifference(pairs);
 }
 
 /** B minus A from the spread within sides. It speaks of these tasks only, not of others like them. */
@@ -37,4 +32,10 @@ export function pooledDifference(pairs: readonly Pair[], leastNoise = 0): Interv
 
 function hasBothSides({ a, b }: Pair): boolean {
   return a.length > 0 && b.length > 0;
+}
+
+/** Whether a difference is, with 95% confidence, no worse than minus `margin`. */
+export function holdsWithin({ mean, low }: Interval, margin: number): boolean {
+  // Only one side matters, and its bound lies this far along the two-sided interval.
+  return mean - 0.84 * (mean - low) > -margin;
 }

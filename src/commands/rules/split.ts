@@ -1,0 +1,77 @@
+import { withoutIndex } from "../../agent-docs/editing/index-block.js";
+import type { Passage } from "../../agent-docs/files/markdown.js";
+import { passagesOf } from "../../agent-docs/files/markdown.js";
+import type { Page } from "../../agent-docs/files/pages.js";
+import { tokensIn } from "../../agents/prices.js";
+import type { Proposal } from "../../model/edit.js";
+import { fingerprint } from "../../support/hash.js";
+import { count } from "../../support/text.js";
+
+/** One instruction in the agent docs. */
+export interface Rule extends Passage {
+  /** The same for as long as its file and text stay. */
+  readonly id: string;
+  readonly file: string;
+  readonly text: string;
+  /** What it costs in each conversation that loads its file. */
+  readonly tokens: number;
+}
+
+/** More would not fit a reviewer's prompt. */
+export const MOST_RULES = 200;
+const ONLY_IMPORTS = /^(\s*@\S+)+\s*$/;
+
+export function splitRules(pages: readonly Page[]): Rule[] {
+  const rules = pages.flatMap(({ path: file, text: page }) => {
+    const own = withoutIndex(page);
+    const lines = own.split("\n");
+    // Blank lines keep the numbering.
+    const body = own.replace(/^---\n[\s\S]*?\n---(?=\n|$)/, (matter) => matter.replace(/.+/g, ""));
+    return passagesOf(body).flatMap((passage): Rule[] => {
+      const text = lines.slice(passage.from, passage.to).join("\n").trim();
+      const leadsIn = /[:：]\**$/.test(text) && !text.includes("\n");
+      if (leadsIn || ONLY_IMPORTS.test(text)) return [];
+      return [
+        {
+          ...passage,
+          id: `rule-${fingerprint([file, text]).slice(0, 6)}`,
+          file,
+          text,
+          tokens: tokensIn(text.length),
+        },
+      ];
+    });
+  });
+  return rules.filter(({ id }, at) => rules.findIndex((other) => other.id === id) === at);
+}
+
+/** For each page that has any of these rules, the edit that takes them out. */
+export function editsWithout(
+  pages: readonly Page[],
+  rules: readonly Rule[],
+): (Proposal & { readonly before: string })[] {
+  return pages.flatMap(({ path, text }) => {
+    const own = rules.filter(({ file }) => file === path);
+    if (own.length === 0) return [];
+    const lines = withoutIndex(text).split("\n");
+    const isCut = (at: number): boolean => own.some(({ from, to }) => at >= from && at < to);
+    const left: string[] = [];
+    for (const [at, line] of lines.entries()) {
+      const isBlank = line.trim() === "";
+      // A cut between two blank lines leaves one.
+      const doublesGap = isBlank && (isCut(at) || isCut(at - 1)) && !left.at(-1)?.trim();
+      if (!doublesGap && (isBlank || !isCut(at))) left.push(line);
+    }
+    const reasoning = `Takes out ${count(own.length, "rule")} that made no difference to the agent's work.`;
+    return [
+      {
+        path,
+        before: text,
+        content: left.join("\n").replace(/\n*$/, "\n"),
+        summary: "",
+        appliesTo: [],
+        reasoning,
+      },
+    ];
+  });
+}
