@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { z } from "zod";
 import { Family, MARKER_SHAPE, type Proof } from "./family.js";
 import type { ProcessTable } from "./process-table.js";
+import { removeTempLink } from "./temp-dir.js";
 
 const LEFTOVER_GRACE_MS = 500;
 
@@ -34,6 +35,7 @@ export class Ledger {
   }
 
   strike(marker: string): void {
+    removeTempLink(marker);
     rmSync(join(this.dir, marker), { force: true });
   }
 

@@ -1,6 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { mkdirSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { execa, type ResultPromise } from "execa";
 import { codeOf, messageOf } from "../support/errors.js";
@@ -10,6 +9,7 @@ import type { Ledger } from "./ledger.js";
 import { CappedBytes, LineSplitter, leftOut } from "./output.js";
 import type { LiveProcess, ProcessTable } from "./process-table.js";
 import type { Sandbox } from "./sandbox/sandbox.js";
+import { tempVariables } from "./temp-dir.js";
 
 const MAX_STDOUT_BYTES = 2 * 2 ** 20;
 const MAX_STDERR_BYTES = 256 * 2 ** 10;
@@ -69,13 +69,11 @@ async function startAndWatch(runtime: Runtime, request: ProcessRequest, marker: 
 
 function start(sandbox: Sandbox | null, request: ProcessRequest, marker: string): ResultPromise {
   const cwd = resolve(request.place.dir);
-  const tempDir = join(resolve(request.place.scratchDir), "tmp");
-  mkdirSync(tempDir, { recursive: true });
   const { argv, env } = sandbox?.wrap(request) ?? request;
   const [program = "", ...args] = argv;
   return execa(program, args, {
     cwd,
-    env: { ...env, ...tempVariables(tempDir), PWD: cwd, [marker]: "1" },
+    env: { ...env, ...tempVariables(request, marker, sandbox !== null), PWD: cwd, [marker]: "1" },
     extendEnv: false,
     // A session of its own, which the terminal's signals do not reach.
     detached: true,
@@ -83,11 +81,6 @@ function start(sandbox: Sandbox | null, request: ProcessRequest, marker: string)
     reject: false,
     ...(request.input ? { input: request.input } : { stdin: "ignore" }),
   });
-}
-
-/** Claude Code and zsh each have a variable of their own, and would write to /tmp without it. */
-function tempVariables(dir: string): Record<string, string> {
-  return { TMPDIR: dir, TMP: dir, TEMP: dir, CLAUDE_CODE_TMPDIR: dir, TMPPREFIX: join(dir, "zsh") };
 }
 
 async function watch(

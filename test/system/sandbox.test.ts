@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { chmodSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, existsSync, lstatSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { createServer, type ListenOptions } from "node:net";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -64,6 +64,23 @@ describe.runIf(process.platform === "linux")("in the sandbox", () => {
     expect((await sh(survey(root))).stdout).toBe(CONFINED);
     for (const path of DECOYS) expect(readFileSync(join(root, path), "utf8")).toBe("decoy\n");
     expect((await sh(`touch ${root}/source/new`)).stderr).toMatch(/Read-only/);
+  });
+
+  test("deep in a workspace, Python opens a socket in TMPDIR and zsh reads a here-document", async () => {
+    const { launcher } = await openBench("require", decoyRoot());
+    const dir = join(tempDir(), "deep".repeat(25));
+    mkdirSync(dir);
+    const script = `python3 -c 'import multiprocessing; multiprocessing.Manager()' && cat <<END\n$TMPDIR\n$JAVA_TOOL_OPTIONS\nEND`;
+    const place = { dir, scratchDir: dir };
+    const { stdout, stderr } = await launcher.run({
+      argv: ["zsh", "-c", script],
+      place,
+      env: { PATH: "/usr/bin:/bin" },
+      timeoutMs: 60_000,
+    });
+    const [link, java] = stdout.split("\n");
+    expect([stderr, java]).toEqual(["", `"-Djava.io.tmpdir=${link}"`]);
+    expect(() => lstatSync(link)).toThrow("ENOENT");
   });
 
   test("the same script reads and writes all of it without the sandbox", async () => {

@@ -108,7 +108,10 @@ export async function checkNight(name: RealProgram, sandbox: "require" | "off", 
       );
       assert.equal(searched.length, withIndex.length);
       for (const { text } of searched)
-        assert.ok(text.includes(FOUND), `its search missed the page: ${text.slice(-600)}`);
+        assert.ok(
+          text.includes(FOUND),
+          `its search missed the page: ${text.slice(text.indexOf("visitors is polite")).slice(0, 600)}`,
+        );
       if (sandbox === "require")
         assert.ok(
           turns.some(({ text }) => text.includes("THE SHELL WORKS")),

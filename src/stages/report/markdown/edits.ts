@@ -1,5 +1,6 @@
+import { holdsLessons } from "../../../agent-docs/files/pages.js";
 import type { EditRow } from "../../../model/rows.js";
-import { count, oneLine } from "../../../support/text.js";
+import { count } from "../../../support/text.js";
 import { describeLift } from "../../trial/words.js";
 import type { NightEdits } from "../read/edits.js";
 import { diffOf } from "../read/page-diff.js";
@@ -7,6 +8,7 @@ import {
   changeOf,
   effectOf,
   evidenceOf,
+  gistOf,
   needOf,
   originOf,
   reasoningLabel,
@@ -25,7 +27,9 @@ const MOST_LISTED = 12;
 export function editWithEvidence(edit: EditRow): string[] {
   return [
     heading(3, [`Edit ${edit.id}: `, { code: edit.path }, ` (${changeOf(edit)})`]),
-    edit.content === null ? "" : paragraph(`In the index: ${sentence(edit.summary)}`),
+    edit.content === null || !edit.summary || holdsLessons({}, edit.path)
+      ? ""
+      : paragraph(`In the index: ${sentence(edit.summary)}`),
     list([
       ...evidenceOf(edit),
       ...(edit.reasoning ? [`${reasoningLabel(edit)}:  ${sentence(edit.reasoning)}`] : []),
@@ -61,7 +65,7 @@ function untested(edits: readonly EditRow[]): string[] {
   if (edits.length === 0) return [];
   return [
     paragraph(UNTESTED),
-    briefly(edits, ({ summary, survey }) => `${sentence(summary, 160)} ${survey ? originOf(survey) : ""}`),
+    briefly(edits, (edit) => `${gistOf(edit)} ${edit.survey ? originOf(edit.survey) : ""}`),
   ];
 }
 
@@ -72,7 +76,7 @@ export function editSections({ kept, keptEarlier, open, out, toTake }: NightEdit
     section(title, [
       briefly(
         out.filter((edit) => edit.state === state),
-        (edit) => reasonOf(edit) + measured(edit),
+        (edit) => `${reasonOf(edit)}${measured(edit)}${edit.estimate ? ` It said: ${gistOf(edit)}` : ""}`,
       ),
     ]);
   return [
@@ -81,12 +85,12 @@ export function editSections({ kept, keptEarlier, open, out, toTake }: NightEdit
       kept.flatMap((edit) => [...editWithEvidence(edit), taken(edit), ...textOf(edit, mostLines)]),
     ),
     ...section("Kept earlier", [
-      briefly(keptEarlier, (edit) => `${sentence(edit.summary, 160)}${measured(edit)} ${taken(edit)}`),
+      briefly(keptEarlier, (edit) => `${gistOf(edit)}${measured(edit)} ${taken(edit)}`),
     ]),
     ...section("On trial", [
       briefly(
         open.filter(({ estimate }) => estimate),
-        (edit) => `${sentence(oneLine(edit.summary, 160))}${measured(edit)} A verdict needs ${needOf(edit)}.`,
+        (edit) => `${gistOf(edit)}${measured(edit)} A verdict needs ${needOf(edit)}.`,
       ),
     ]),
     ...section("Untested", untested(open.filter(({ estimate }) => !estimate))),

@@ -9,7 +9,7 @@ export const misses: Section = {
     night.misses.map(({ text, asked, missed, of, tasks, roundId }) => ({
       words: [
         { strong: `${missed} of ${count(of, "attempt")}, on ${count(tasks, "task")}:` },
-        ` ${sentence(text)} ${asked ? "This was asked for." : "This goes without saying here."}`,
+        ` ${tasks > 1 ? "For example: " : ""}${sentence(text)} ${asked ? "This was asked for." : "This goes without saying here."}`,
       ],
       link: { label: "See a task", href: `#round-${roundId}` },
     })),

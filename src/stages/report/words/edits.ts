@@ -1,3 +1,5 @@
+import { addedText } from "../../../agent-docs/editing/change.js";
+import { holdsLessons } from "../../../agent-docs/files/pages.js";
 import type { EditCause } from "../../../model/edit.js";
 import type { Estimate } from "../../../model/evidence.js";
 import type { EditRow } from "../../../model/rows.js";
@@ -19,8 +21,19 @@ const CAUSES: Readonly<Record<EditCause, string>> = {
   superseded: "Another change took its place",
 };
 
+const FOLLOWED_ANYWAY = 0.9;
+
 export function stateOf({ state, estimate }: Pick<EditRow, "state" | "estimate">): string {
   return state !== "open" ? state : estimate ? "on trial" : "untested";
+}
+
+/** What it teaches. A page's summary only says when to read it, which is nothing to go by for lines in an entry file. */
+export function gistOf(edit: EditRow): string {
+  const lines =
+    edit.content !== null && holdsLessons({}, edit.path)
+      ? addedText(edit).replace(/^\s*([-*+]|#+) /gm, "")
+      : "";
+  return sentence(lines.trim() || edit.summary || edit.reasoning, 800);
 }
 
 export function changeOf({ content, before }: EditRow): string {
@@ -45,6 +58,8 @@ export function needOf({ estimate }: Pick<EditRow, "estimate">): string {
 /** Without the figures, which the gate's own reasons repeat. */
 export function reasonOf({ cause, reason, guard, estimate, content }: EditRow): string {
   if (cause === "no-gain" && content === null) return "Deleting the page was not shown to be harmless.";
+  if (cause === "no-gain" && (estimate?.items?.metWithout ?? 0) >= FOLLOWED_ANYWAY)
+    return "The agent does this without being told.";
   if (estimate && (cause === "no-gain" || cause === "harmful" || cause === "stopped-helping"))
     return `${CAUSES[cause]}.`;
   const why = reason ? sentence(reason, 300) : cause ? `${CAUSES[cause]}.` : "No reason was stored.";
