@@ -69,11 +69,13 @@ async function startAndWatch(runtime: Runtime, request: ProcessRequest, marker: 
 
 function start(sandbox: Sandbox | null, request: ProcessRequest, marker: string): ResultPromise {
   const cwd = resolve(request.place.dir);
+  // First, since the sandbox opens only folders that exist.
+  const temp = tempVariables(request, marker, sandbox !== null);
   const { argv, env } = sandbox?.wrap(request) ?? request;
   const [program = "", ...args] = argv;
   return execa(program, args, {
     cwd,
-    env: { ...env, ...tempVariables(request, marker, sandbox !== null), PWD: cwd, [marker]: "1" },
+    env: { ...env, ...temp, PWD: cwd, [marker]: "1" },
     extendEnv: false,
     // A session of its own, which the terminal's signals do not reach.
     detached: true,

@@ -122,7 +122,7 @@ describe.runIf(process.platform === "linux")("in the sandbox", () => {
     const files = ["a", "$TMPDIR/a", "~/.npm/a", "~/.agent/a", "$PIP_CACHE_DIR/a"];
     const script = `mkdir -p $PIP_CACHE_DIR && touch ${files.join(" ")} && git init -q . && echo $PWD`;
     const result = await sh(script, { writable: [join(home, ".agent"), join(home, ".agent.json")] });
-    expect(result).toMatchObject({ exitCode: 0, stdout: `${place.dir}\n` });
+    expect(result).toMatchObject({ exitCode: 0, stderr: "", stdout: `${place.dir}\n` });
     for (const path of [".npm/a", ".agent/a"]) expect(existsSync(join(home, path))).toBe(true);
   });
 
