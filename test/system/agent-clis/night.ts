@@ -12,7 +12,9 @@ const TASK = "Add a greeting for visitors.";
 const INDEX_LINE = "Read before you add any text that visitors see";
 /** Far enough apart that a search for one does not show the other. */
 const [FOUND, READ] = ["it says please and thank you", "Greetings name no time of day"];
-const PAGE = `# Wording\n\nText for visitors is polite: ${FOUND}.\n${"\n## More\n\nKeep it short.\n".repeat(20)}\n${READ}.\n`;
+// No two lines are alike, because Gemini CLI cuts off a reply that repeats itself.
+const FILLER = Array.from({ length: 20 }, (_, n) => `\n## Part ${n}\n\nUse up to ${n + 5} words.\n`).join("");
+const PAGE = `# Wording\n\nText for visitors is polite: ${FOUND}.\n${FILLER}\n${READ}.\n`;
 const OWN_CLAUDE_FILE = "Keep each change small.";
 
 const opening = (prompt: string) => readFileSync(packagePath("prompts", `${prompt}.md`), "utf8").slice(0, 50);
