@@ -1,4 +1,5 @@
 import type { Command } from "./command.js";
+import { day } from "./day/day.js";
 import { applyCommand } from "./morning/apply.js";
 import { exportCommand } from "./morning/export.js";
 import { forgetCommand } from "./morning/forget.js";
@@ -37,6 +38,7 @@ export const COMMANDS: readonly Command[] = [
   applyCommand,
   forgetCommand,
   rejectCommand,
+  day,
   initCommand,
   doctorCommand,
   cleanCommand,

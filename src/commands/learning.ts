@@ -5,6 +5,7 @@ import { DEFAULT_SCOPE } from "../agent-docs/editing/scope.js";
 import { Timeline } from "../agent-docs/timeline.js";
 import type { Machinery } from "../machinery/session.js";
 import { Branch } from "../stages/branch/branch.js";
+import { CorrectionLessons } from "../stages/day/lessons.js";
 import { Guards } from "../stages/guards/guards.js";
 import { Survey } from "../stages/survey/survey.js";
 import type { TaskSource } from "../stages/tasks/source.js";
@@ -16,6 +17,7 @@ export interface Learning {
   readonly docs: DocSets;
   readonly timeline: Timeline;
   readonly survey: Survey;
+  readonly corrections: CorrectionLessons;
   readonly writer: Writer;
   readonly guards: Guards;
   readonly branch: Branch;
@@ -41,6 +43,7 @@ export async function openLearning(
     docs,
     timeline,
     survey: new Survey({ ...authoring, repo }),
+    corrections: new CorrectionLessons({ ...authoring, repo }),
     writer: new Writer({
       ...authoring,
       stop,

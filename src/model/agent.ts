@@ -1,4 +1,5 @@
-export type Role = "probe" | "task" | "agent" | "review" | "write" | "carve" | "survey" | "checklist";
+export type Role =
+  "probe" | "task" | "agent" | "review" | "write" | "carve" | "survey" | "checklist" | "corrections";
 
 export type TraceStep =
   | { readonly kind: "text"; readonly text: string }

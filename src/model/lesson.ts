@@ -38,8 +38,16 @@ export type Origin =
       readonly round: RoundRow;
       readonly attempts: readonly AttemptRow[];
       readonly commit?: never;
+      readonly conversations?: never;
     }
-  | { readonly commit: string; readonly task?: never; readonly round?: never; readonly attempts?: never };
+  | {
+      readonly commit: string;
+      /** For a correction: how many conversations had it. */
+      readonly conversations?: number;
+      readonly task?: never;
+      readonly round?: never;
+      readonly attempts?: never;
+    };
 
 /** What the guards tell an author. */
 export interface Commission {

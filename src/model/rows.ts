@@ -171,7 +171,12 @@ export interface EditRow extends Edit {
   readonly roundId: number | null;
   readonly attemptId: number | null;
   /** For a survey's lesson, which has no round: the newest commit that it saw, and those that it cites. */
-  readonly survey: { readonly commit: string; readonly commits: readonly string[] } | null;
+  readonly survey: {
+    readonly commit: string;
+    readonly commits: readonly string[];
+    /** If it is from a correction: how many conversations had that. */
+    readonly conversations?: number;
+  } | null;
   /** What a change that follows it would show, as its author put it. */
   readonly about: readonly string[] | null;
   /** The task that it was written from, and then those that raised its lesson again. */

@@ -74,6 +74,13 @@ export const flagSchema = z
     config: text.describe("The settings file, or 'none' [<repo>/nightschool.toml]"),
     prompt: text.describe("Prompt mode: this one task at HEAD, with no real diff"),
     feature: text.describe("Work on this one carved feature until it scores 10 or stops improving"),
+    // Never from the file, which can arrive with a clone.
+    pastConversations: z
+      .boolean()
+      .describe("Have the writer read your conversations in this repository, of the last 90 days"),
+    reviewComments: z
+      .boolean()
+      .describe("Have the writer read the newest 500 pull-request review comments, through gh"),
     ...shared,
   })
   .partial();
@@ -83,7 +90,16 @@ export type Setting = keyof typeof flagSchema.shape;
 /** For the help text and the manual, the common ones first. */
 export const GROUPS: Readonly<Record<string, readonly Setting[]>> = {
   Common: ["agent", "reviewers", "maxCost", "initCommand", "repo"],
-  Tasks: ["commits", "prompt", "evals", "features", "feature", "attemptsPerTask"],
+  Tasks: [
+    "commits",
+    "prompt",
+    "evals",
+    "features",
+    "feature",
+    "attemptsPerTask",
+    "pastConversations",
+    "reviewComments",
+  ],
   Limits: [
     "maxAttempts",
     "maxTokens",

@@ -6,6 +6,7 @@ import { sha256 } from "../support/hash.js";
 import { createRedactor } from "../support/secrets.js";
 import { Blobs } from "./blobs.js";
 import { Database } from "./database.js";
+import { DayBook } from "./day-book.js";
 import { Findings } from "./findings.js";
 import { createHome, type Home } from "./home.js";
 import { migrate } from "./migrations.js";
@@ -33,6 +34,7 @@ export class Store {
   readonly receipts: ReceiptTable;
   readonly findings: Findings;
   readonly blobs: Blobs;
+  readonly day: DayBook;
   private readonly memos: MemoTable;
 
   constructor(
@@ -52,6 +54,7 @@ export class Store {
     this.memos = new MemoTable(db, redact);
     this.findings = new Findings(db);
     this.blobs = new Blobs(join(home.state, "blobs"));
+    this.day = new DayBook(home);
   }
 
   /** Long texts live apart from their rows, so that listing rows stays quick. Returns the key. */
@@ -64,6 +67,15 @@ export class Store {
 
   text(key: string | null): string | null {
     return this.db.get<{ text: string }>("SELECT text FROM texts WHERE key = ?", key)?.text ?? null;
+  }
+
+  eraseText(key: string | null): void {
+    this.db.run("DELETE FROM texts WHERE key = ?", key);
+  }
+
+  /** Leaves nothing that was erased in the file's free pages or its log. */
+  compact(): void {
+    this.db.exec("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)");
   }
 
   recall<T>(key: string): T | undefined {

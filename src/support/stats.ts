@@ -57,3 +57,8 @@ export function meanInterval(values: readonly number[]): Interval | null {
     ? null
     : interval({ mean: mean(values), variance: scatter(values) / (size - 1) / size }, size - 1);
 }
+
+/** By Page's approximation, which is within 0.0002. */
+export function normalCdf(z: number): number {
+  return (1 + Math.tanh(Math.sqrt(2 / Math.PI) * z * (1 + 0.044715 * z * z))) / 2;
+}

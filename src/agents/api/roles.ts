@@ -33,6 +33,7 @@ const READS_AND_REPLIES: RoleRules = {
 export const ROLES: Readonly<Record<Role, RoleRules>> = {
   probe: { tools: [], changesFiles: false, owesReply: true, maxSteps: 2 },
   task: { tools: [], changesFiles: false, owesReply: true, maxSteps: 2 },
+  corrections: { tools: [], changesFiles: false, owesReply: true, maxSteps: 2 },
   agent: { tools: ALL_TOOLS, changesFiles: true, owesReply: false, maxSteps: 100 },
   carve: { tools: ALL_TOOLS, changesFiles: true, owesReply: true, maxSteps: 100 },
   review: { tools: ALL_TOOLS, changesFiles: false, owesReply: true, maxSteps: 50 },

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { count } from "../../support/text.js";
 import { defineCommand } from "../command.js";
-import { locationOptions, oneValue } from "../options.js";
+import { conversationsOption, locationOptions, oneValue } from "../options.js";
 import { withStore } from "../with-store.js";
 
 const formatSchema = z.enum(["jsonl", "tsv", "audit"]);
@@ -12,6 +12,7 @@ const flagsSchema = z.object({
   edit: optionalText,
   run: optionalText,
   out: optionalText,
+  conversations: z.boolean().optional(),
 });
 
 export const exportCommand = defineCommand({
@@ -19,6 +20,7 @@ export const exportCommand = defineCommand({
   summary: "Write events as JSONL, attempts' results as TSV, or one edit's audit as JSON",
   options: {
     ...locationOptions,
+    ...conversationsOption,
     format: {
       ...oneValue,
       choices: formatSchema.options,

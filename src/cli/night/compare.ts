@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Comparison } from "../../commands/compare/compare.js";
 import { count } from "../../support/text.js";
 import { defineCommand } from "../command.js";
-import { oneValue, settingOptionsExcept } from "../options.js";
+import { oneValue, RUN_ONLY, settingOptionsExcept } from "../options.js";
 import { dryRunOption, dryRunSchema, rehearse } from "./dry-run.js";
 import { describeInterval, describeSpending, intervalSchema } from "./figures.js";
 import { endingSchema, runResultSchema } from "./run.js";
@@ -32,7 +32,7 @@ export const compare = defineCommand<z.infer<typeof comparisonSchema> | z.infer<
   options: {
     against: { ...oneValue, describe: "Compare --agent (A) with this agent (B), on the same docs" },
     "fail-on-regression": { type: "boolean", describe: "Exit 1 if B is worse than A with 95% confidence" },
-    ...settingOptionsExcept(["apply"]),
+    ...settingOptionsExcept(RUN_ONLY),
     ...dryRunOption,
   },
   examples: [

@@ -4,7 +4,7 @@ import type { Shorter } from "../../commands/rules/shorten.js";
 import { UsageError } from "../../support/errors.js";
 import { count, oneLine } from "../../support/text.js";
 import { defineCommand } from "../command.js";
-import { settingOptionsExcept } from "../options.js";
+import { RUN_ONLY, settingOptionsExcept } from "../options.js";
 import { withStore } from "../with-store.js";
 import { describeInterval, describeSpending, intervalSchema } from "./figures.js";
 import { endingSchema, runResultSchema } from "./run.js";
@@ -55,7 +55,7 @@ export const rules = defineCommand<z.infer<typeof outputSchema>>({
   usage: "rules",
   summary: "Give each rule in the agent docs a verdict, and offer docs without the idle ones",
   options: {
-    ...settingOptionsExcept(["apply"]),
+    ...settingOptionsExcept(RUN_ONLY),
     "dry-run": {
       type: "boolean",
       group: "Common:",

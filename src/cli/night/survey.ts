@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { EditRow } from "../../model/rows.js";
 import { count, oneLine } from "../../support/text.js";
 import { defineCommand } from "../command.js";
-import { settingOptionsExcept } from "../options.js";
+import { RUN_ONLY, settingOptionsExcept } from "../options.js";
 import { endingSchema, runResultSchema } from "./run.js";
 
 const factsSchema = z.object({
@@ -43,7 +43,7 @@ export const survey = defineCommand<z.infer<typeof outputSchema>>({
   usage: "survey",
   summary: "Find the customs that the history shows, and write lessons for a night to try",
   options: {
-    ...settingOptionsExcept(["apply"]),
+    ...settingOptionsExcept(RUN_ONLY),
     "dry-run": { type: "boolean", describe: "Only count. Needs no agent and spends nothing" },
   },
   examples: [

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { UsageError } from "../../support/errors.js";
 import { count, oneLine } from "../../support/text.js";
 import { defineCommand } from "../command.js";
-import { locationOptions, oneValue } from "../options.js";
+import { conversationsOption, locationOptions, oneValue } from "../options.js";
 import { withStore } from "../with-store.js";
 
 const written = z.object({ out: z.string(), tasks: z.int(), leftOut: z.int() });
@@ -19,6 +19,7 @@ export const tasks = defineCommand<z.infer<typeof written> | z.infer<typeof prin
   summary: "'tasks export' writes the stored tasks as an eval file",
   options: {
     ...locationOptions,
+    ...conversationsOption,
     out: { ...oneValue, describe: "The file to write [standard output]" },
   },
   examples: [["tasks export --out tasks.json", "Save the tasks, for 'run --evals tasks.json'"]],
@@ -33,7 +34,9 @@ export const tasks = defineCommand<z.infer<typeof written> | z.infer<typeof prin
     }
     const { writeJsonFile } = await import("../../support/replace-file.js");
     const { exportTasks } = await import("../../stages/tasks/evals/export.js");
-    const { file, leftOut } = await withStore(flags, (store, { repo }) => exportTasks(store, repo));
+    const { file, leftOut } = await withStore(flags, (store, { repo }) =>
+      exportTasks(store, repo, flags.conversations === true),
+    );
     if (leftOut > 0) process.stderr.write(`Left out ${count(leftOut, "task")} of another repository.\n`);
     if (flags.out === undefined || flags.out === "-")
       return { json: file, text: `${JSON.stringify(file, null, 2)}\n`, raw: !process.stdout.isTTY };

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { defineCommand } from "../command.js";
-import { settingOptionsExcept } from "../options.js";
+import { RUN_ONLY, settingOptionsExcept } from "../options.js";
 import { describeSpending, intervalSchema } from "./figures.js";
 import { endingSchema, runResultSchema } from "./run.js";
 
@@ -17,7 +17,7 @@ export const tune = defineCommand({
       group: "Common:",
       describe: "A set-up to race against --agent; repeatable [its cheaper neighbours]",
     },
-    ...settingOptionsExcept(["apply"]),
+    ...settingOptionsExcept(RUN_ONLY),
   },
   examples: [
     ["tune --agent claude:opus --max-cost 60", "Is a cheaper model enough here?"],

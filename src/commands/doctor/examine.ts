@@ -8,6 +8,7 @@ import { makePlan } from "../plan.js";
 import { checkAgents } from "./agents.js";
 import { checkDocs } from "./docs.js";
 import { type Finding, ok, problemFrom } from "./finding.js";
+import { checkHooks } from "./hooks.js";
 import { checkGit, checkInitCommand, checkRepository } from "./repository.js";
 import { checkDisk, checkStore } from "./storage.js";
 
@@ -88,5 +89,6 @@ export async function examine(
   }
   if (repo && cast)
     await collect("docs", "Check that you may read the entry files.", () => checkDocs(repo, cast));
+  if (project) findings.push(...checkHooks(project));
   return { findings, notices, costUsd };
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { messageOf } from "../../support/errors.js";
 
 export const findingSchema = z.object({
-  check: z.enum(["git", "repository", "settings", "store", "disk", "sandbox", "agent", "docs"]),
+  check: z.enum(["git", "repository", "settings", "store", "disk", "sandbox", "agent", "docs", "hooks"]),
   level: z.enum(["ok", "warning", "problem"]).describe("A problem would stop a night"),
   message: z.string(),
   fix: z.string().nullable().describe("Null only when the level is ok"),

@@ -12,7 +12,7 @@ interface GuardResult {
 }
 
 /** All that the store knows about why an edit is in its state. */
-export function auditOf(store: Store, edit: EditRow): object {
+export function auditOf(store: Store, edit: EditRow, hiddenTasks: ReadonlySet<number>): object {
   const { estimate, keptOn, gate, createdAt, decidedAt, ...page } = edit;
   const rounds = store.rounds.varying(edit.id);
   const tasks = [...edit.sourceTasks, ...rounds.map(({ taskId }) => taskId)];
@@ -23,7 +23,9 @@ export function auditOf(store: Store, edit: EditRow): object {
     edit: { ...page, createdAt: isoTime(createdAt), decidedAt: isoTime(decidedAt) },
     simulated: runs.some(({ setup }) => setup.simulated),
     guards: guardResults(edit),
-    tasks: store.tasks.among(tasks).map(({ id, title, sha, prompt }) => ({ id, title, sha, prompt })),
+    tasks: store.tasks
+      .among(tasks)
+      .map(({ id, title, sha, prompt }) => ({ id, title, sha, prompt: hiddenTasks.has(id) ? null : prompt })),
     evidence: { gate, estimate, keptOn, rounds: rounds.map((round) => describeRound(store, round, edit.id)) },
     agents: runs.map(({ id, setup: { agent, reviewers, writer, sandboxed, seed, version } }) => ({
       run: id,

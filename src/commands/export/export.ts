@@ -12,6 +12,8 @@ export interface ExportRequest {
   readonly format: "jsonl" | "tsv" | "audit";
   readonly edit?: string;
   readonly run?: string;
+  /** Includes the tasks that were made from conversations. */
+  readonly conversations?: boolean;
 }
 
 /** Text that is made as it is read. */
@@ -34,18 +36,19 @@ export class Export {
 }
 
 /** Checks the request, so that a bad one is refused before a file is touched. */
-export function openExport(store: Store, { format, edit, run }: ExportRequest): Export {
+export function openExport(store: Store, { format, edit, run, conversations }: ExportRequest): Export {
+  const hidden = new Set(conversations ? [] : store.tasks.fromConversations().map(({ id }) => id));
   if (format === "audit") {
     if (edit === undefined || run !== undefined) {
       throw new UsageError("An audit is about one edit, over all runs. Give --edit ID, and no --run.");
     }
-    return new Export("", [`${safeJson(auditOf(store, findEdit(store, edit)), 2)}\n`]);
+    return new Export("", [`${safeJson(auditOf(store, findEdit(store, edit), hidden), 2)}\n`]);
   }
   if (edit !== undefined) throw new UsageError("--edit goes with --format audit. Leave one of them out.");
   const runId = run === undefined ? null : findRun(store, run);
   return format === "tsv"
-    ? new Export(RESULTS_HEADER, resultLines(store, runId))
-    : new Export("", eventLines(store, runId));
+    ? new Export(RESULTS_HEADER, resultLines(store, runId, hidden))
+    : new Export("", eventLines(store, runId, hidden));
 }
 
 function findRun(store: Store, typed: string): number {

@@ -15,8 +15,13 @@ export function safeJson(value: unknown, indent?: number): string {
   );
 }
 
-export function* eventLines(store: Store, run: number | null): Generator<string> {
+export function* eventLines(
+  store: Store,
+  run: number | null,
+  hiddenTasks: ReadonlySet<number>,
+): Generator<string> {
   for (const { id, runId, at, event } of store.events.everyIn(run)) {
+    if ("task" in event && hiddenTasks.has(Number(event.task))) continue;
     yield `${safeJson({ id, run: runId, time: isoTime(at), ...event })}\n`;
   }
 }
@@ -45,11 +50,16 @@ const COLUMNS = [
 export const RESULTS_HEADER = `${COLUMNS.join("\t")}\n`;
 
 /** A line for each attempt that has run. An unscored one has a cause and an empty score. */
-export function* resultLines(store: Store, run: number | null): Generator<string> {
+export function* resultLines(
+  store: Store,
+  run: number | null,
+  hiddenTasks: ReadonlySet<number>,
+): Generator<string> {
   const simulated = new Set(store.runs.all().flatMap(({ id, setup }) => (setup.simulated ? [id] : [])));
   for (const attempt of store.attempts.everyIn(run)) {
     if (attempt.state === "planned") continue;
     const round = store.rounds.get(attempt.roundId);
+    if (hiddenTasks.has(round.taskId)) continue;
     const task = store.tasks.get(round.taskId);
     const present = [...round.kept.filter((id) => !round.varied.includes(id)), ...attempt.edits];
     const cells: Record<(typeof COLUMNS)[number], Cell> = {

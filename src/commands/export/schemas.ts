@@ -3,6 +3,7 @@ import { lessonsReplySchema, surveyReplySchema } from "../../model/lesson.js";
 import { reviewSchema } from "../../model/review.js";
 import { fileSchema } from "../../settings/schema.js";
 import { checklistReplySchema } from "../../stages/checklist/reply.js";
+import { correctionsReplySchema } from "../../stages/day/reader.js";
 import { criteriaSchema } from "../../stages/reviews/criteria.js";
 import { taskReplySchema } from "../../stages/tasks/history/task-prompt.js";
 import { kebabCase } from "../../support/text.js";
@@ -44,6 +45,7 @@ export function inputSchemas(): {
       write: jsonSchemaOf(lessonsReplySchema),
       survey: jsonSchemaOf(surveyReplySchema),
       checklist: jsonSchemaOf(checklistReplySchema),
+      corrections: jsonSchemaOf(correctionsReplySchema),
     },
   };
 }

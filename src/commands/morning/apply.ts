@@ -3,6 +3,7 @@ import { chainsOf, standings } from "../../agent-docs/editing/standing.js";
 import { workTree } from "../../agent-docs/files/tree.js";
 import { readEditedFiles } from "../../agent-docs/loading/agent-docs.js";
 import type { EditRow } from "../../model/rows.js";
+import { offerTrials } from "../../stages/day/evidence.js";
 import { wasCommittedOnce } from "../../stages/trial/committed.js";
 import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
@@ -67,6 +68,7 @@ export async function applyEdits(
       if (error instanceof UsageError) store.receipts.remove(receipt.id);
       throw error;
     });
+    await offerTrials(store);
   }
   return {
     dryRun,

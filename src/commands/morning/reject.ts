@@ -3,6 +3,7 @@ import { workTree } from "../../agent-docs/files/tree.js";
 import { readEditedFiles } from "../../agent-docs/loading/agent-docs.js";
 import type { EditRow } from "../../model/rows.js";
 import { updateBranch } from "../../stages/branch/branch.js";
+import { offerTrials } from "../../stages/day/evidence.js";
 import { type Decider, dropEdit, offerUndo } from "../../stages/trial/edit-states.js";
 import type { Store } from "../../store/store.js";
 import { messageOf } from "../../support/errors.js";
@@ -48,6 +49,7 @@ export async function rejectEdit(repo: Repository, store: Store, id: string, why
       undoEdits: taken.flatMap(undoOf).map((undo) => undo.id),
     };
   });
+  await offerTrials(store);
   const warning = await updateBranch(repo, store, entryFilesOf(store)).catch(
     (error: unknown) => `The branch nightschool/docs could not be updated: ${messageOf(error)}`,
   );

@@ -2,9 +2,11 @@ import type { Ending } from "../../machinery/pace/stop.js";
 import type { Machinery } from "../../machinery/session.js";
 import { type Observer, runSession } from "../../machinery/session.js";
 import type { RoundRow } from "../../model/rows.js";
+import { offerTrials } from "../../stages/day/evidence.js";
 import { type Outcome, outcomeOf } from "../../stages/report/words/outcome.js";
 import { requireNight, writeReports } from "../../stages/report/write.js";
 import { drawUpAgenda } from "../../stages/tasks/agenda.js";
+import { withConversations } from "../../stages/tasks/history/conversations.js";
 import { pendingCandidates } from "../../stages/tasks/pending.js";
 import type { Candidate, TaskSource } from "../../stages/tasks/source.js";
 import { Trials } from "../../stages/trial/trials.js";
@@ -16,6 +18,7 @@ import { openLearning } from "../learning.js";
 import type { Plan } from "../plan.js";
 import { expectedAttemptsPerTask, historyOf } from "../plan.js";
 import { openReplay, standardsOf } from "../replay.js";
+import { learnFromDay } from "./by-day.js";
 import { runLoop } from "./loop.js";
 import { Tempo } from "./tempo.js";
 
@@ -66,9 +69,10 @@ async function learn(machinery: Machinery, plan: Plan, source: TaskSource): Prom
     // A kill may have come between a round and its verdicts, or between those and the branch.
     await learning.branch.publish(trials.settle());
     await learning.branch.update();
+    await learnFromDay(machinery, plan, learning);
     const isCurrent = (round: RoundRow): boolean =>
       trials.isCurrent(round) && round.criteria === standards.current().key;
-    const pending = await tasksToDo(store, plan, source, isCurrent);
+    const pending = await tasksToDo(store, plan, withConversations(source, store), isCurrent);
     store.runs.update(run.id, { tasksAhead: pending.length });
     if (pending.length === 0) return;
 
@@ -88,6 +92,7 @@ async function learn(machinery: Machinery, plan: Plan, source: TaskSource): Prom
     await runLoop({ ...replay, ...learning, trials }, agenda, tempo);
   } finally {
     noteHeadline(store, run.id);
+    await offerTrials(store);
   }
 }
 

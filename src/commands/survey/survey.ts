@@ -54,7 +54,9 @@ export function surveyAlone(plan: Plan, source: TaskSource, observer: Observer):
       const { costUsd, costEstimated } = totalsOf(store, run.id);
       const lessons = store.edits
         .fromSurveys()
-        .filter((edit) => edit.survey?.commit === commit && edit.undoes === null);
+        .filter(
+          (edit) => edit.survey?.commit === commit && !edit.survey.conversations && edit.undoes === null,
+        );
       return { ...ending, commit, lessons, costUsd, costEstimated };
     },
   });

@@ -13,7 +13,7 @@ export class OptionalRole {
   private readonly memo: string;
 
   constructor(
-    private readonly role: "survey" | "checklist",
+    private readonly role: "survey" | "checklist" | "corrections",
     writer: string,
     private readonly store: Store,
     private readonly log: Log,
@@ -41,7 +41,10 @@ export class OptionalRole {
     if (answer.isUnknownRole) {
       const text = `The writer does not know the role "${this.role}", so this run goes on without it.`;
       this.log.emit({ type: "notice", text });
-    } else this.log.warn(`A ${this.role} could not be had: ${answer.detail}`);
+    } else
+      this.log.warn(
+        `${this.role === "corrections" ? "The" : "A"} ${this.role} could not be had: ${answer.detail}`,
+      );
     return answer;
   }
 }

@@ -160,7 +160,7 @@ export class Calls {
 
 /** A command may well answer a probe or a role that it does not know, or fail, without having spent anything to report. */
 function hidesItsCost({ role, agent }: CallKind, { ending, usage }: AgentResult): boolean {
-  const isRealWork = !["probe", "survey", "checklist"].includes(role);
+  const isRealWork = !["probe", "survey", "checklist", "corrections"].includes(role);
   return isRealWork && ending.kind === "replied" && usage.estimated && parseSpec(agent).kind === "command";
 }
 

@@ -14,6 +14,7 @@ const GUESSED_USD: Record<Role, number> = {
   carve: 1,
   survey: 0.5,
   checklist: 0.2,
+  corrections: 0.05,
 };
 
 export interface CallKind {

@@ -1,5 +1,6 @@
 import type { Desk } from "../../machinery/desk/desk.js";
 import { OptionalRole } from "../../machinery/desk/optional-role.js";
+import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import type { Store } from "../../store/store.js";
 import { oneLine } from "../../support/text.js";
@@ -30,13 +31,13 @@ export class Checklists {
 
   /** Null if the run stopped first. */
   async addTo(task: OpenTask, draft: Draft): Promise<Task | null> {
-    if (!(await this.write(task))) return null;
+    if (!(await this.write(task, draft.told ?? []))) return null;
     const checks = await this.needs.hiddenTests.choose(task, draft);
     return checks && { ...task, checks };
   }
 
   /** Once for each task that has a real change. False if the run stopped first. */
-  private async write({ id, base, realDiff, files }: OpenTask): Promise<boolean> {
+  private async write({ id, base, realDiff, files }: OpenTask, told: readonly Item[]): Promise<boolean> {
     const { store, log, desk, policy } = this.needs;
     const { checklist, prompt } = store.tasks.get(id);
     if (checklist !== null || realDiff === null) return true;
@@ -54,11 +55,12 @@ export class Checklists {
           taskId: id,
           schema: checklistReplySchema,
           telltale: isUnproven ? '"items"' : undefined,
-          render: (room) => renderChecklistPrompt({ task: prompt ?? "", realDiff, together, policy }, room),
+          render: (room) =>
+            renderChecklistPrompt({ task: prompt ?? "", realDiff, together, policy, told }, room),
         });
         if (reply.kind !== "answered") return reply;
         const { fair, unfair } = await sortItems(itemsOf(reply.value), base, files);
-        store.tasks.update(id, { checklist: fair });
+        store.tasks.update(id, { checklist: [...fair, ...told] });
         for (const { item, why } of unfair) {
           const text = `Task ${id}: left "${oneLine(item.text, 120)}" off its checklist, as ${why}.`;
           log.emit({ type: "notice", text });

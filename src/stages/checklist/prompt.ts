@@ -1,3 +1,4 @@
+import type { Item } from "../../model/checklist.js";
 import { fitDiff } from "../../support/fit.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { describeGroups, type Group } from "../survey/together.js";
@@ -11,6 +12,8 @@ export interface ChecklistBrief {
   /** Counted over the commits before the task. */
   readonly together: readonly Group[];
   readonly policy: string;
+  /** Items that the checklist already has. */
+  readonly told: readonly Item[];
 }
 
 /** `room` is the share of the usual length to fill. */
@@ -20,5 +23,6 @@ export function renderChecklistPrompt(brief: ChecklistBrief, room: number): stri
     realDiff: fitDiff(brief.realDiff, DIFF_CHARS * room).trimEnd(),
     together: describeGroups(brief.together),
     policy: brief.policy,
+    told: brief.told.map(({ text }) => `- ${text}`).join("\n"),
   });
 }

@@ -10,6 +10,7 @@ import type { DocSet } from "../../workspace/doc-set.js";
 import { speaksOfEvaluation } from "./checks/evaluation.js";
 import { breaksFormat } from "./checks/format.js";
 import { changesNothing, hasOpenEdit, isLocked, isOutOfScope, overwritesUnseen } from "./checks/place.js";
+import { quotesPerson } from "./checks/quote.js";
 import { namesWhatIsMissing } from "./checks/references.js";
 import { repeats } from "./checks/repeat.js";
 import { holdsSecret } from "./checks/secret.js";
@@ -20,9 +21,10 @@ import type { Candidate, Guard, GuardContext } from "./guard.js";
 /** A longer text is refused unread. */
 const MAX_CHECKED_CHARS = 2 ** 20;
 
-/** Secrets come first, because the other reasons quote the edit. */
+/** Secrets and quotes come first, because the other reasons quote the edit. */
 const CHECKS: Readonly<Record<string, Guard>> = {
   secret: holdsSecret,
+  quote: quotesPerson,
   scope: isOutOfScope,
   locked: isLocked,
   unseen: overwritesUnseen,

@@ -8,6 +8,8 @@ export interface GuardContext {
   readonly docs: DocSet;
   readonly task: {
     readonly prompt: string;
+    /** A person typed the prompt in a conversation. */
+    readonly isPrivate?: boolean;
     readonly realDiff: string | null;
     /** The attempts' diffs, which stand in for a real diff in prompt mode. */
     readonly solutions: readonly string[];

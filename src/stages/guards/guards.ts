@@ -4,6 +4,7 @@ import type { House } from "../../agent-docs/editing/scope.js";
 import { pageText } from "../../agent-docs/loading/agent-docs.js";
 import { findSameLesson } from "../../agent-docs/text/lesson.js";
 import type { RunHook } from "../../machinery/hooks.js";
+import { FROM_CONVERSATION } from "../../model/conversation.js";
 import type { Proposal } from "../../model/edit.js";
 import type { Log } from "../../model/events.js";
 import { editChanged } from "../../model/events.js";
@@ -124,6 +125,7 @@ export class Guards {
       docs: this.needs.docs.today(),
       task: {
         prompt: task?.prompt ?? "",
+        isPrivate: task !== undefined && store.tasks.get(task.id).source === FROM_CONVERSATION,
         realDiff: task?.realDiff ?? null,
         solutions: task?.realDiff === null ? attempts.flatMap(({ diff }) => store.text(diff) ?? []) : [],
       },
@@ -144,10 +146,13 @@ export class Guards {
     return null;
   }
 
-  private async askHook({ task }: Origin, change: Change): Promise<Refusal | null> {
+  private async askHook({ task, conversations }: Origin, change: Change): Promise<Refusal | null> {
     const payload = {
       edit: change,
-      task: { title: task?.title ?? "The survey", prompt: task?.prompt ?? "" },
+      task: {
+        title: task?.title ?? (conversations ? "A repeated correction" : "The survey"),
+        prompt: task?.prompt ?? "",
+      },
     };
     const objection = await this.needs.hook("beforeTrial", payload, this.needs.signal);
     return objection === null ? null : { guard: null, cause: "hook", reason: objection };
@@ -181,8 +186,12 @@ export class Guards {
 }
 
 /** Only commits that the survey could have read count as being behind its lesson. */
-async function surveyBehind(repoDir: string, { commit }: Origin, cited: string): Promise<EditRow["survey"]> {
+async function surveyBehind(
+  repoDir: string,
+  { commit, conversations }: Origin,
+  cited: string,
+): Promise<EditRow["survey"]> {
   if (commit === undefined) return null;
   const found = await commitsUpTo(repoDir, commit, citedCommits(cited));
-  return { commit, commits: [...new Set(found.values())] };
+  return { commit, commits: [...new Set(found.values())], conversations };
 }

@@ -23,26 +23,36 @@ export interface SurveyBrief extends House {
 }
 
 /** `room` is the share of the usual length to fill. */
-export function renderSurveyPrompt({ facts, pages, ...brief }: SurveyBrief, room: number): string {
-  const texts = fitAll(
-    pages.map(({ text }) => text.trimEnd()),
-    DOCS_CHARS * room,
-  );
+export function renderSurveyPrompt({ facts, ...brief }: SurveyBrief, room: number): string {
   const log = facts.commits.slice(0, SHOWN_COMMITS).map(({ sha, subject, files }) => {
     const more = files.length > SHOWN_FILES ? ` and ${files.length - SHOWN_FILES} more` : "";
     return `${sha.slice(0, 10)} ${oneLine(subject, 120)}\n  ${oneLine(files.slice(0, SHOWN_FILES).join(" "), 600)}${more}`;
   });
   return renderPrompt("survey", {
     most: String(MOST_LESSONS),
-    places: describePlaces(brief.places, pages, brief.scope),
-    locked: brief.locked.join(", "),
-    policy: brief.policy,
+    ...authorValues(brief, room),
     together: describeGroups(facts.together),
     stale: facts.stale.map(({ name, files }) => `- ${oneLine(`${name}, in ${files.join(", ")}`)}`).join("\n"),
     log: clip(log.join("\n"), LOG_CHARS * room),
+  });
+}
+
+/** What any author that reads the repository is told of its docs and rules. */
+export function authorValues(
+  { pages, ...brief }: Omit<SurveyBrief, "facts">,
+  room: number,
+): Record<string, string> {
+  const texts = fitAll(
+    pages.map(({ text }) => text.trimEnd()),
+    DOCS_CHARS * room,
+  );
+  return {
+    places: describePlaces(brief.places, pages, brief.scope),
+    locked: brief.locked.join(", "),
+    policy: brief.policy,
     docs: pages
       .map(({ path }, at) => `<page path=${JSON.stringify(path)}>\n${texts[at]}\n</page>`)
       .join("\n"),
     refusals: brief.refusals.map(({ path, reason }) => `- ${oneLine(`${path}: ${reason}`, 1200)}`).join("\n"),
-  });
+  };
 }

@@ -67,7 +67,11 @@ export async function drawUpAgenda(
 
   const changes = await readCommitFiles(repo.root, repo.head, history.commits);
   const filesOf = new Map(changes.map(({ sha, files }) => [sha, files]));
-  const begun = store.tasks.begunKeys();
+  // A task from a conversation shows what the repository cannot, so it does not wait to be chosen.
+  const begun = new Set([
+    ...store.tasks.begunKeys(),
+    ...pending.flatMap(({ key, source }) => (source ? [key] : [])),
+  ]);
   const prospects = pending
     .filter(({ key }) => !begun.has(key))
     .map((candidate): Pending => {

@@ -1,3 +1,4 @@
+import type { Item } from "../../model/checklist.js";
 import type { TaskSourceName } from "../../model/rows.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import type { TaskBase } from "../../workspace/workspace.js";
@@ -9,6 +10,8 @@ export interface Candidate {
   readonly title: string;
   /** The commit to rebuild, if there is one. */
   readonly sha: string | null;
+  /** Where it is not that of its list. */
+  readonly source?: TaskSourceName;
   load(): Promise<Draft | Skip>;
 }
 
@@ -31,6 +34,8 @@ export interface Draft {
   readonly solution: { readonly sha: string; readonly paths: readonly string[] } | null;
   /** Commands that the source wants run on every attempt. */
   readonly finalChecks: readonly string[];
+  /** Checklist items that come with the task. */
+  readonly told?: readonly Item[];
   /** Takes out of an attempt's docs what would tell the answer. */
   censorDocs?(docs: DocSet): DocSet;
 }

@@ -151,15 +151,18 @@ export class Tasks {
     return null;
   }
 
-  private save({ key, title, sha }: Candidate, facts: Pick<TaskRow, "state"> & Partial<TaskRow>): TaskRow {
-    const { store, log, source } = this.needs;
+  private save(
+    { key, title, sha, source = this.needs.source.name }: Candidate,
+    facts: Pick<TaskRow, "state"> & Partial<TaskRow>,
+  ): TaskRow {
+    const { store, log } = this.needs;
     const known = store.tasks.byKey(key);
     if (known) return store.tasks.update(known.id, { ...facts, runId: log.runId });
     return store.tasks.insert({
       key,
       title,
       sha,
-      source: source.name,
+      source,
       files: [],
       ...facts,
       runId: log.runId,

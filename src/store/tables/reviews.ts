@@ -30,4 +30,8 @@ export class ReviewTable extends Table<ReviewRow> {
   latestIn(runId: number): ReviewRow | undefined {
     return this.first("runId = ? ORDER BY id DESC", runId);
   }
+
+  eraseOf(attemptId: number): void {
+    this.db.run("DELETE FROM reviews WHERE attemptId = ?", attemptId);
+  }
 }

@@ -72,4 +72,8 @@ export class RoundTable extends Table<RoundRow> {
       most,
     ).reverse();
   }
+
+  ofTask(taskId: number): RoundRow[] {
+    return this.where("taskId = ? ORDER BY id", taskId);
+  }
 }

@@ -1,4 +1,5 @@
 import type { Item } from "../../model/checklist.js";
+import { FROM_CONVERSATION } from "../../model/conversation.js";
 import type { RoundRow, TaskRow } from "../../model/rows.js";
 import type { Database } from "../database.js";
 import type { Redact } from "../table.js";
@@ -27,6 +28,10 @@ export class TaskTable extends Table<TaskRow> {
     return (
       this.count(`${name} = ? AND (state = 'skipped' OR ${isDone})`, value ?? null, this.redact(agent)) > 0
     );
+  }
+
+  fromConversations(): TaskRow[] {
+    return this.where("source = ? ORDER BY id", FROM_CONVERSATION);
   }
 
   hasChangeIds(): boolean {

@@ -3,6 +3,7 @@ import { execa } from "execa";
 import type { RealProgram } from "../../agents/recordings.js";
 import { SCENARIOS, type Scenario } from "../../agents/recordings.js";
 import { checkBilling, checkConduct, checkCostCap, checkDocLoading, hasLogin } from "./conduct.js";
+import { checkDay, hasHooks } from "./day.js";
 import { checkIsolation } from "./isolation.js";
 import { checkNight } from "./night.js";
 import { checkLoginInDatabase, checkRenewal } from "./renewal.js";
@@ -23,6 +24,7 @@ export function checksOf(name: RealProgram, record = false): Record<string, () =
     "docs that it loads": () => checkDocLoading(name),
     ...(name === "claude" && { "a cap on cost": checkCostCap }),
     ...(hasLogin(name) && { "keys that beat a login": () => checkBilling(name) }),
+    ...(hasHooks(name) && { "hooks by day": () => checkDay(name) }),
     "a night in the sandbox, with a CLAUDE.md": () => checkNight(name, "require", true),
     "a night without a sandbox or any entry file": () => checkNight(name, "off", false),
   };

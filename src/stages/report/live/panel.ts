@@ -16,6 +16,7 @@ const DOING: Readonly<Record<Role, string>> = {
   carve: "carving",
   survey: "surveying",
   checklist: "writing checklist",
+  corrections: "reading a conversation",
 };
 const LIMITS = {
   tasks: "the last task",

@@ -2,6 +2,7 @@ import type { RunRow } from "../../../model/rows.js";
 import type { RoundScores } from "../../../store/findings.js";
 import type { Store } from "../../../store/store.js";
 import type { RoleCost } from "../../../store/tables/calls.js";
+import { type DayTrial, dayTrials } from "../../day/evidence.js";
 import { localDate } from "../words/figures.js";
 import { type NightEdits, readEdits, readHeadline } from "./edits.js";
 import { type Gap, readGaps } from "./gaps.js";
@@ -23,6 +24,7 @@ export interface Night {
   readonly rounds: readonly RoundScores[];
   readonly misses: readonly Miss[];
   readonly weaknesses: readonly Weakness[];
+  readonly dayTrials: readonly DayTrial[];
   readonly gaps: readonly Gap[];
   readonly warnings: readonly string[];
   readonly costs: readonly RoleCost[];
@@ -44,6 +46,7 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfNight(store
     rounds: store.findings.roundScores(ids),
     misses: readMisses(store, ids),
     weaknesses: recurring(store.findings.weaknesses(ids)),
+    dayTrials: dayTrials(store),
     gaps: readGaps(store, ids),
     warnings: store.events.warningsIn(ids),
     costs: store.calls.costsByRole(ids, runs.find(({ status }) => status === "running")?.id ?? null),

@@ -111,8 +111,10 @@ export function evidenceOf(edit: EditRow): Phrase[] {
   return lines;
 }
 
-export function originOf({ commit, commits }: NonNullable<EditRow["survey"]>): string {
+export function originOf({ commit, commits, conversations }: NonNullable<EditRow["survey"]>): string {
   const short = (sha: string): string => sha.slice(0, 10);
+  if (conversations)
+    return `From a correction made in ${conversations} conversations or reviews. It is tried on commits after ${short(commit)}.`;
   const behind =
     commits.length > 0 ? `Commits behind it: ${someOf(commits.map(short), 6)}.` : "It cites no commit.";
   return `From a survey of the history up to ${short(commit)}. ${behind}`;

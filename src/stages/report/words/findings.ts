@@ -15,6 +15,7 @@ export const ROLES: Readonly<Record<Role, string>> = {
   carve: "Carving features",
   survey: "Surveying the history",
   checklist: "Writing checklists",
+  corrections: "Reading conversations",
   probe: "Checking agents",
 };
 

@@ -1,6 +1,7 @@
 // A report's first lines: how the night ended, what was kept, what it gained and cost, and how to take it.
 
 import { count } from "../../../support/text.js";
+import { describeDay } from "../../day/evidence.js";
 import { describeLift, describeOdds, describeSaving } from "../../trial/words.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
@@ -115,18 +116,23 @@ export function keptDetail({ edits: { kept, keptEarlier, open, out } }: Night): 
 }
 
 /** A line for each edit kept tonight: what it teaches, and how sure we are. */
-export function learned({ edits }: Night): Phrase[] {
-  return edits.kept.slice(0, MOST_NAMED).flatMap(({ path, summary, about, estimate, content }): Phrase[] => {
-    if (!estimate || content === null) return [];
-    const { items, effect, tasks, saving } = estimate;
-    const onItems = saving
-      ? `It saves ${describeSaving(saving)}. `
-      : items
-        ? `It was ${describeLift(items)}. ${describeOdds(items)} `
-        : "";
-    const whole = `Whole score: ${signed(effect.mean)} points (95% interval ${range(effect)}) over ${count(tasks, "task")}.`;
-    return [[{ code: path }, `: ${sentence(about?.[0] ?? summary, 200)} ${onItems}${whole}`]];
-  });
+export function learned({ edits, dayTrials }: Night): Phrase[] {
+  return edits.kept
+    .slice(0, MOST_NAMED)
+    .flatMap(({ id, path, summary, about, estimate, content }): Phrase[] => {
+      const byDay = dayTrials.find(({ edit, decision }) => edit?.id === id && decision === "promote");
+      if (byDay)
+        return [[{ code: path }, `: ${sentence(about?.[0] ?? summary, 200)} By day, ${describeDay(byDay)}`]];
+      if (!estimate || content === null) return [];
+      const { items, effect, tasks, saving } = estimate;
+      const onItems = saving
+        ? `It saves ${describeSaving(saving)}. `
+        : items
+          ? `It was ${describeLift(items)}. ${describeOdds(items)} `
+          : "";
+      const whole = `Whole score: ${signed(effect.mean)} points (95% interval ${range(effect)}) over ${count(tasks, "task")}.`;
+      return [[{ code: path }, `: ${sentence(about?.[0] ?? summary, 200)} ${onItems}${whole}`]];
+    });
 }
 
 /** Null when nothing is kept. `figure` is null when the gain is not known. */

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { FROM_CONVERSATION } from "../../../model/conversation.js";
 import type { Store } from "../../../store/store.js";
 import type { CommitTask } from "../../../store/tables/tasks.js";
 import { UsageError } from "../../../support/errors.js";
@@ -16,12 +17,16 @@ import type { EvalCommit, EvalFile } from "./file.js";
 export async function exportTasks(
   store: Store,
   repo: Repository,
+  conversations = false,
 ): Promise<{ file: EvalFile; leftOut: number }> {
-  const all = store.tasks.rebuildingCommits().map((task) => {
-    const base: TaskBase = JSON.parse(store.text(task.base) ?? "{}");
-    // The checkout may have moved since, and its clones with it.
-    return { task, base, dir: task.source === "evals" && existsSync(base.repo) ? base.repo : repo.root };
-  });
+  const all = store.tasks
+    .rebuildingCommits()
+    .filter(({ source }) => conversations || source !== FROM_CONVERSATION)
+    .map((task) => {
+      const base: TaskBase = JSON.parse(store.text(task.base) ?? "{}");
+      // The checkout may have moved since, and its clones with it.
+      return { task, base, dir: task.source === "evals" && existsSync(base.repo) ? base.repo : repo.root };
+    });
   const newest = all.toSorted((a, b) => a.task.runId - b.task.runId).at(-1);
   if (newest === undefined) {
     throw new UsageError(

@@ -1,0 +1,71 @@
+// Simulated passive trials, and the hook's cost. docs/contributing/measurements.md explains the figures.
+// Usage: npm run build && npx tsx scripts/bench/day.ts [trials] [hook]
+import { execFileSync } from "node:child_process";
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { hookCommand } from "../../src/stages/day/hooks/agents.js";
+import { packagePath } from "../../src/support/package.js";
+import { shellQuote } from "../../src/support/text.js";
+import { playTrials } from "./day-trial.js";
+import { median } from "./median.js";
+
+const wanted = (section: string): boolean => process.argv.length < 3 || process.argv.includes(section);
+const RATES: readonly (readonly [number, number])[] = [
+  [0.3, 0.3],
+  [0.6, 0.6],
+  [0.85, 0.85],
+  [0.6, 0.7],
+  [0.6, 0.8],
+  [0.5, 0.8],
+  [0.6, 0.4],
+];
+
+if (wanted("trials")) {
+  console.table(
+    RATES.map(([without, withIt]) => {
+      const trials = playTrials(without, withIt, 2000, process.env.SEEDS ?? "report");
+      const ending = (decision: string) => trials.filter((trial) => trial.decision === decision);
+      const share = (decision: string): string =>
+        `${((100 * ending(decision).length) / trials.length).toFixed(1)}%`;
+      const conversations = median(trials.map((trial) => trial.conversations));
+      return {
+        without,
+        with: withIt,
+        promoted: share("promote"),
+        withdrawn: share("withdraw"),
+        conversations,
+      };
+    }),
+  );
+}
+
+if (wanted("hook")) {
+  const dir = mkdtempSync(join(tmpdir(), "ns-hook-"));
+  const [script, transcript] = [join(dir, "hook.mjs"), join(dir, "transcript.jsonl")];
+  mkdirSync(join(dir, "conversations"));
+  copyFileSync(packagePath("dist/stages/day/hooks/hook.js"), script);
+  writeFileSync(transcript, `${JSON.stringify({ type: "user", pad: "x".repeat(1000) })}\n`.repeat(52_000));
+  writeFileSync(
+    join(dir, "trial.json"),
+    JSON.stringify(Array.from({ length: 20 }, (_, id) => ({ id, text: "x".repeat(400) }))),
+  );
+  writeFileSync(join(dir, "empty.cjs"), "");
+  const commands = {
+    node: `${shellQuote(process.execPath)} ${shellQuote(join(dir, "empty.cjs"))} || true`,
+    start: hookCommand(script, "claude", "start"),
+    stop: hookCommand(script, "claude", "stop"),
+  };
+  const times: Record<string, number[]> = { node: [], start: [], stop: [] };
+  for (let session = 0; session < 60; session++) {
+    for (const [name, command] of Object.entries(commands)) {
+      const began = performance.now();
+      execFileSync("sh", ["-c", command], {
+        input: JSON.stringify({ session_id: `s${session}`, transcript_path: transcript }),
+      });
+      times[name]?.push(performance.now() - began);
+    }
+  }
+  rmSync(dir, { recursive: true });
+  for (const [name, taken] of Object.entries(times)) console.log(`${name}: ${median(taken).toFixed(1)} ms`);
+}

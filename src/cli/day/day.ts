@@ -1,0 +1,100 @@
+import { z } from "zod";
+import type { Installed } from "../../commands/day/install.js";
+import { UsageError } from "../../support/errors.js";
+import { oneLine } from "../../support/text.js";
+import { defineCommand, type Outcome } from "../command.js";
+import { locationOptions, oneValue } from "../options.js";
+import { withStore } from "../with-store.js";
+import { showStatus, statusSchema } from "./status.js";
+
+const FLAGS_OF: Readonly<Record<string, readonly string[]>> = {
+  install: ["agent", "trials", "style"],
+  uninstall: ["agent", "purge"],
+  status: [],
+  good: [],
+  bad: [],
+};
+
+const flagsSchema = z.object({
+  action: z.string(),
+  agent: z.union([z.string(), z.array(z.string())]).optional(),
+  trials: z.boolean().optional(),
+  style: z.string().optional(),
+  purge: z.boolean().optional(),
+});
+
+const hooksSchema = z.object({
+  hooks: z.array(z.object({ agent: z.string(), path: z.string(), changed: z.boolean() })),
+  notices: z.array(z.string()),
+});
+const ratedSchema = z.object({ rating: z.enum(["good", "bad"]), agent: z.string(), startedAt: z.string() });
+const output = z.union([hooksSchema, statusSchema, ratedSchema]);
+
+export const day = defineCommand<z.infer<typeof output>>({
+  usage: "day <action>",
+  summary: "Learn from your own conversations with agents: install, uninstall, status, good or bad",
+  options: {
+    agent: {
+      ...oneValue,
+      coerce: undefined,
+      describe: "claude, codex, gemini, copilot, cursor or aider; repeatable [those that you use]",
+    },
+    trials: {
+      type: "boolean",
+      describe: "With install: give each conversation a random half of the lessons on trial",
+    },
+    style: {
+      ...oneValue,
+      describe: "With --trials: try a response style too. Your own words, 'terse' or 'none'",
+    },
+    purge: { type: "boolean", describe: "With uninstall: remove all that was recorded" },
+    ...locationOptions,
+  },
+  examples: [
+    ["day install --trials", "Record conversations, and try lessons in them"],
+    ["day bad", "The last conversation went badly"],
+  ],
+  writes: ["home", "work-tree"],
+  spends: false,
+  output,
+  async run({ agent, ...flags }) {
+    const { action, ...given } = flagsSchema.parse({ ...flags, agent });
+    const allowed = Object.hasOwn(FLAGS_OF, action) ? FLAGS_OF[action] : undefined;
+    if (!allowed)
+      throw new UsageError(
+        `There is no 'day ${oneLine(action, 40)}'. Use ${Object.keys(FLAGS_OF).join(", ")}.`,
+      );
+    const stray = Object.entries(given).find(
+      ([name, value]) => value !== undefined && !allowed.includes(name),
+    );
+    if (stray) throw new UsageError(`'day ${action}' takes no --${stray[0]}. See 'nightschool day --help'.`);
+    const agents = [given.agent ?? []].flat().flatMap((names) => names.split(",").map((name) => name.trim()));
+
+    return withStore(flags, async (store, project): Promise<Outcome<z.infer<typeof output>>> => {
+      if (action === "status") return showStatus(store, project.repo.root);
+      if (action === "good" || action === "bad") {
+        const { rateLatest } = await import("../../commands/day/status.js");
+        const rated = await rateLatest(store, project.repo.root, action);
+        const began = new Date(rated.startedAt);
+        return {
+          json: { rating: action, agent: rated.agent, startedAt: began.toISOString() },
+          text: `Marked as ${action}: the conversation with ${rated.agent} that began ${began.toLocaleString("sv")}.`,
+        };
+      }
+      const { installDay, uninstallDay } = await import("../../commands/day/install.js");
+      return action === "install"
+        ? told(await installDay(project, store, { ...given, agents }), "Added hooks to")
+        : told(
+            await uninstallDay(project, store, { agents, purge: given.purge === true }),
+            "Took the hooks out of",
+          );
+    });
+  },
+});
+
+function told(json: Installed, did: string): Outcome<Installed> {
+  const lines = json.hooks.map(({ path, changed }) =>
+    changed ? `${did} ${path}.` : `${path} already has the hooks.`,
+  );
+  return { json, text: [...lines, ...json.notices].join("\n") };
+}

@@ -1,0 +1,30 @@
+import type { EditRow } from "../../../model/rows.js";
+import { oneLine } from "../../../support/text.js";
+import { type DayTrial, describeDay } from "../../day/evidence.js";
+import { describeLift } from "../../trial/words.js";
+import { effectOf, gistOf, sampleOf, stateOf } from "../words/edits.js";
+import type { Section } from "./section.js";
+
+export function nameOfTrial({ edit, text }: DayTrial): string {
+  return edit
+    ? `Edit ${edit.id}, ${stateOf(edit)}: ${oneLine(gistOf(edit), 120)}`
+    : `Response style: ${oneLine(text, 120)}`;
+}
+
+export function byNight({ estimate }: EditRow): string {
+  if (!estimate) return "not measured.";
+  const items = estimate.items ? `${describeLift(estimate.items)}; ` : "";
+  return `${items}${effectOf(estimate)} points, from ${sampleOf(estimate)}.`;
+}
+
+export const day: Section = {
+  id: "day",
+  title: "In your own conversations",
+  entries: (night) =>
+    night.dayTrials.map((trial) => ({
+      words: [
+        { strong: nameOfTrial(trial) },
+        ` By day: ${describeDay(trial)}${trial.edit ? ` By night: ${byNight(trial.edit)}` : ""}`,
+      ],
+    })),
+};
