@@ -66,3 +66,8 @@ export interface Author {
   readonly origin: Origin;
   propose(commission: Commission): Promise<void>;
 }
+
+/** The name of the author who reads this round. */
+export function writerOf({ id }: Pick<RoundRow, "id">): string {
+  return `write:${id}`;
+}

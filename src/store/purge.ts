@@ -1,10 +1,11 @@
 import { rmSync } from "node:fs";
+import { writerOf } from "../model/lesson.js";
 import type { Store } from "./store.js";
 import { traceParts } from "./traces.js";
 
 /**
- * Erases the prompts of the tasks that came from conversations, and the traces and reviews that may repeat them.
- * Their scores stay, since verdicts rest on them.
+ * Erases the prompts of the tasks that came from conversations, and the traces, reviews and writer's replies that may
+ * repeat them. Their scores stay, since verdicts rest on them.
  */
 export function eraseConversationTasks(store: Store): number {
   const tasks = store.tasks.fromConversations();
@@ -19,6 +20,7 @@ export function eraseConversationTasks(store: Store): number {
         store.attempts.update(attempt.id, { trace: null, detail: null });
         store.eraseText(attempt.trace);
       }
+      for (const round of rounds) store.forget(`${writerOf(round)}:`);
       for (const round of rounds.filter(({ state }) => state !== "done"))
         store.rounds.update(round.id, { state: "abandoned" });
       const reason = "Its conversation was purged";

@@ -86,6 +86,11 @@ export class Store {
     this.memos.insert({ key, value });
   }
 
+  /** Every memo whose key starts so. */
+  forget(prefix: string): void {
+    this.memos.eraseUnder(prefix);
+  }
+
   /** The task that an edit was written from. A survey's lesson has none. */
   sourceTaskOf({ roundId }: Pick<EditRow, "roundId">): TaskRow | undefined {
     return roundId === null ? undefined : this.tasks.get(this.rounds.get(roundId).taskId);

@@ -172,6 +172,8 @@ export class Guards {
     if (refusal && store.edits.wasRefused(round?.id ?? null, change.path, refusal.reason)) return;
     const edit = store.edits.insert({
       ...change,
+      // Reports and exports show refused edits too.
+      ...(refusal?.guard === "quote" && { content: "", summary: "", reasoning: "", about: null }),
       ...(refusal
         ? { ...refusal, state: "refused", decidedRunId: log.runId, decidedAt: Date.now() }
         : { state: "open", reason: "It passed the guards." }),

@@ -13,7 +13,7 @@ import { answerTo } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import type { Objective } from "../../model/evidence.js";
 import type { Author, Commission } from "../../model/lesson.js";
-import { lessonsReplySchema } from "../../model/lesson.js";
+import { lessonsReplySchema, writerOf } from "../../model/lesson.js";
 import type { Review } from "../../model/review.js";
 import type { AttemptRow, EditRow, RoundRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
@@ -72,7 +72,7 @@ export class Writer {
     const origin = { task, round, attempts };
     if (isOnCost ? attempts.length === 0 : !this.isWorthReading(origin)) return null;
     return {
-      name: `write:${round.id}`,
+      name: writerOf(round),
       origin,
       propose: (commission) => this.needs.queue.add(() => this.propose(origin, commission)),
     };

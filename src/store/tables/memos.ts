@@ -11,4 +11,8 @@ export class MemoTable extends Table<MemoRow> {
   byKey(key: string): MemoRow | undefined {
     return this.first("key = ?", key);
   }
+
+  eraseUnder(prefix: string): void {
+    this.db.run("DELETE FROM memos WHERE instr(key, ?) = 1", prefix);
+  }
 }
