@@ -4,7 +4,7 @@ import type { Store } from "../../store/store.js";
 import { count } from "../../support/text.js";
 import type { Screen } from "./screen.js";
 import type { Rule } from "./split.js";
-import { MOST_RULES } from "./split.js";
+import { MOST_RULES, withoutLoneSteps } from "./split.js";
 import type { Counts, Following, Ruling } from "./verdicts.js";
 import { ruleOn } from "./verdicts.js";
 
@@ -84,6 +84,9 @@ export class Ledger {
   }
 
   removable(): JudgedRule[] {
-    return this.judge().filter(({ isDispensable, isAboutSafety }) => isDispensable && !isAboutSafety);
+    return withoutLoneSteps(
+      this.judge(),
+      ({ isDispensable, isAboutSafety }) => isDispensable && !isAboutSafety,
+    );
   }
 }

@@ -45,6 +45,17 @@ export function splitRules(pages: readonly Page[]): Rule[] {
   return rules.filter(({ id }, at) => rules.findIndex((other) => other.id === id) === at);
 }
 
+/** Those that `mayGo`. A numbered step goes only with all the others under its heading, which would make no sense without it. */
+export function withoutLoneSteps<T extends Rule>(rules: readonly T[], mayGo: (rule: T) => boolean): T[] {
+  const isStep = ({ text }: Rule): boolean => /^\d+[.)] /.test(text);
+  const staying = rules.filter((rule) => isStep(rule) && !mayGo(rule));
+  return rules.filter(
+    (rule) =>
+      mayGo(rule) &&
+      !(isStep(rule) && staying.some(({ file, heading }) => file === rule.file && heading === rule.heading)),
+  );
+}
+
 /** For each page that has any of these rules, the edit that takes them out. */
 export function editsWithout(
   pages: readonly Page[],

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { judgeSimulatedRules } from "../../../scripts/bench/savings/rules.js";
-import { editsWithout, splitRules } from "../../../src/commands/rules/split.js";
+import { editsWithout, splitRules, withoutLoneSteps } from "../../../src/commands/rules/split.js";
 import { ruleOn } from "../../../src/commands/rules/verdicts.js";
 import { scriptedNight } from "../../helpers/cli.js";
 import { customRepo } from "../../helpers/custom.js";
@@ -48,6 +48,16 @@ test.each([
   [3, "\nBe brief.\n"],
 ])("taking rule %i out leaves every other line", (at, cut) => {
   expect(editsWithout(pages, [splitRules(pages)[at]])[0].content).toBe(PAGE.replace(cut, ""));
+});
+
+test("a procedure is cut whole or not at all", () => {
+  const text =
+    "# Fix\n\n1. Write a test.\n2. See it fail.\n\n- Be brief.\n\n# Add\n\n1. Write it.\n2. Export it.\n";
+  const going = withoutLoneSteps(
+    splitRules([{ path: "AGENTS.md", text }]),
+    (rule) => !rule.text.includes("fail"),
+  );
+  expect(going.map((rule) => rule.text)).toEqual(["- Be brief.", "1. Write it.", "2. Export it."]);
 });
 
 test.each([
