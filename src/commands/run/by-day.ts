@@ -1,7 +1,6 @@
 // What a night makes of the day before it starts on tasks: signals, verdicts, and lessons from corrections.
 import type { Machinery } from "../../machinery/session.js";
 import { dayTrials, describeDay } from "../../stages/day/evidence.js";
-import { authorName } from "../../stages/day/lessons.js";
 import { Reader } from "../../stages/day/reader.js";
 import { repeatedTopics } from "../../stages/day/topics.js";
 import { noteAiderChats, notePastConversations } from "../../stages/day/transcripts/discover.js";
@@ -35,11 +34,12 @@ export async function learnFromDay(
   await readConversations(day, plan);
   await settleDayTrials(day, learning);
   if (plan.gate.name !== "forward") return;
-  const topics = repeatedTopics(store.day.conversations()).filter(
-    (topic) => store.recall(`${authorName(topic)}:first`) === undefined,
-  );
-  for (const topic of topics.slice(0, MOST_LESSONS))
+  let room = MOST_LESSONS;
+  for (const topic of repeatedTopics(store.day.conversations())) {
+    // One that is written costs nothing, and a kill may have kept it from the guards.
+    if (!learning.corrections.isWritten(topic) && room-- <= 0) continue;
     if (!(await learning.guards.admit(await learning.corrections.authorFor(topic)))) return;
+  }
 }
 
 async function readConversations(day: Day, { project, settings }: Plan): Promise<void> {

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { DocSets } from "../../agent-docs/doc-sets.js";
 import type { House } from "../../agent-docs/editing/scope.js";
 import { listPages } from "../../agent-docs/files/pages.js";
@@ -5,16 +6,20 @@ import type { Timeline } from "../../agent-docs/timeline.js";
 import type { Desk } from "../../machinery/desk/desk.js";
 import type { Log } from "../../model/events.js";
 import { type Author, lessonsReplySchema } from "../../model/lesson.js";
+import type { Store } from "../../store/store.js";
 import { fingerprint } from "../../support/hash.js";
 import { renderPrompt } from "../../support/prompts.js";
+import { oneLine } from "../../support/text.js";
 import type { Repository } from "../../workspace/repository.js";
 import { authorValues } from "../survey/prompt.js";
 import { lastCommitOf } from "./commits.js";
 import type { Topic } from "./topics.js";
 
 const MOST_RULES = 10;
+const replySchema = lessonsReplySchema.extend({ why: z.string().nullish() });
 
 interface Needs {
+  readonly store: Store;
   readonly log: Log;
   readonly desk: Desk;
   readonly repo: Repository;
@@ -23,15 +28,27 @@ interface Needs {
   readonly house: House;
 }
 
-export const authorName = ({ topic }: Topic): string => `correction:${fingerprint(topic)}`;
+const writtenMemo = ({ topic }: Topic): string => `correction:${fingerprint(topic)}`;
 
 /** Turns a repeated correction into a lesson. The writer sees a model's wording of it, and never the person's. */
 export class CorrectionLessons {
   constructor(private readonly needs: Needs) {}
 
+  isWritten(topic: Topic): boolean {
+    return this.needs.store.recall(`${this.nameOf(topic)}:first`) !== undefined;
+  }
+
+  /** A writer that declined is asked anew when people have said it twice as often. */
+  private nameOf(topic: Topic): string {
+    const memo = writtenMemo(topic);
+    return (
+      this.needs.store.recall<string>(memo) ?? `${memo}:${Math.floor(Math.log2(topic.conversations.length))}`
+    );
+  }
+
   /** Like a survey, it stands at a commit, and its lesson is tried only on later ones. */
   async authorFor(topic: Topic): Promise<Author> {
-    const { log, desk, repo, timeline, house } = this.needs;
+    const { store, log, desk, repo, timeline, house } = this.needs;
     const signals = topic.conversations.flatMap(({ signals }) => signals ?? []);
     const endedAt = Math.max(...signals.map((one) => one.endedAt));
     const commit = await lastCommitOf(
@@ -42,8 +59,9 @@ export class CorrectionLessons {
     );
     await timeline.addSurvey(commit);
     const conversations = topic.conversations.length;
+    const name = this.nameOf(topic);
     return {
-      name: authorName(topic),
+      name,
       origin: { commit, conversations },
       propose: async ({ refusals, hand }) => {
         const docs = this.needs.docs.today();
@@ -52,7 +70,7 @@ export class CorrectionLessons {
           desk.ask({
             role: "write",
             place,
-            schema: lessonsReplySchema,
+            schema: replySchema,
             render: (room) =>
               renderPrompt("correction-lesson", {
                 ...authorValues(brief, room),
@@ -64,8 +82,20 @@ export class CorrectionLessons {
               }),
           }),
         );
-        if (answer.kind === "answered") hand(answer.value.edits.slice(0, 1));
-        if (answer.kind === "failed") log.warn(`A repeated correction got no lesson: ${answer.detail}`);
+        if (answer.kind === "answered") {
+          if (answer.value.edits.length > 0) store.remember(writtenMemo(topic), name);
+          hand(answer.value.edits.slice(0, 1));
+        }
+        const why =
+          answer.kind === "failed"
+            ? answer.detail
+            : answer.kind === "answered" && answer.value.edits.length === 0
+              ? answer.value.why || "The writer gave no reason."
+              : null;
+        if (why)
+          log.warn(
+            `"${oneLine(topic.rules[0] ?? "", 120)}" was said in ${conversations} conversations, and got no lesson: ${oneLine(why, 300)}`,
+          );
       },
     };
   }

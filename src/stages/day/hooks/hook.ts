@@ -26,6 +26,26 @@ function field(input: Record<string, unknown>, ...names: string[]): string | und
     );
 }
 
+/** The CLIs of Copilot and Cursor do not always say where it is. */
+function usualTranscript(
+  session: string,
+  { workspace_roots: roots }: Record<string, unknown>,
+): string | undefined {
+  if (agent === "copilot")
+    return join(
+      process.env.COPILOT_HOME || join(homedir(), ".copilot"),
+      "session-state",
+      session,
+      "events.jsonl",
+    );
+  if (agent !== "cursor" || !Array.isArray(roots)) return undefined;
+  const project = String(roots[0])
+    .replace(/[^a-z\d]+/gi, "-")
+    .replace(/^-/, "");
+  const saved = join(homedir(), ".cursor/projects", project, "agent-transcripts");
+  return [join(saved, session), saved].map((dir) => join(dir, `${session}.jsonl`)).find(existsSync);
+}
+
 function offers(): Offer[] {
   try {
     return JSON.parse(readFileSync(join(folder, "trial.json"), "utf8")).filter(({ text }: Offer) => text);
@@ -37,10 +57,7 @@ function offers(): Offer[] {
 function record(input: Record<string, unknown>): void {
   const session = field(input, "conversation_id", "session_id", "sessionId");
   if (session === undefined || (event !== "start" && event !== "stop")) return;
-  const copilotHome = process.env.COPILOT_HOME || join(homedir(), ".copilot");
-  const transcript =
-    field(input, "transcript_path", "transcriptPath") ??
-    (agent === "copilot" ? join(copilotHome, "session-state", session, "events.jsonl") : undefined);
+  const transcript = field(input, "transcript_path", "transcriptPath") ?? usualTranscript(session, input);
   // Not by agent, since some run each other's hooks.
   const file = join(folder, "conversations", `${hash(session).slice(0, 32)}.jsonl`);
 
