@@ -67,7 +67,7 @@ test("an audit holds the evidence, the agents, the prompts' hashes and each guar
     guards: GUARDS.map((guard) => ({ guard, result: "passed" })),
   });
   const results = (await audit("2")).guards.map(({ result }) => result);
-  expect(results.slice(0, 4)).toEqual(["passed", "passed", "refused", "not-run"]);
+  expect(results.slice(0, 5)).toEqual(["passed", "passed", "passed", "refused", "not-run"]);
 });
 
 test("a bad request touches no file", async () => {

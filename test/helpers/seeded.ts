@@ -9,7 +9,7 @@ import { makeRepo } from "./repo.js";
 /** Runs a command in this process, and holds its JSON to the schema that it publishes. */
 export async function call(name, flags = {}) {
   const command = COMMANDS.find((one) => nameOf(one) === name);
-  const outcome = await command.run(flags);
+  const outcome = await command.run(flags, COMMANDS);
   const printed = JSON.parse(JSON.stringify(outcome.json));
   expect(command.output.parse(printed)).toEqual(printed);
   return outcome;

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { Project } from "../../src/settings/project.js";
 import { sha256 } from "../../src/support/hash.js";
 import { planInstall } from "../../src/workspace/cache/plan.js";
+import { Manifests } from "../../src/workspace/cache/step.js";
 import { tempDir, writeFiles } from "../helpers/repo.js";
 
 const json = JSON.stringify;
@@ -13,7 +13,7 @@ function plan(command, more = {}) {
   const files = { ...BASE, ...more };
   writeFiles(dir, files);
   const tracked = new Map(Object.entries(files).map(([path, text]) => [path, sha256(text)]));
-  return planInstall(command, new Project({ dir, tracked }));
+  return planInstall(command, new Manifests({ dir, tracked }));
 }
 
 test.each([

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { scriptedNight } from "../helpers/cli.js";
-import { commit, git, makeRepo } from "../helpers/repo.js";
+import { scriptedNight } from "../../helpers/cli.js";
+import { commit, git, makeRepo } from "../../helpers/repo.js";
 
 const FILES = {
   "AGENTS.md": "# Guide\n\nUse sh.\n\nShouting is done with tr.\n\nBe kind.\n\nImitate src/shout.sh.\n",
@@ -107,7 +107,7 @@ test("it warns of a missing build command, and of a features file that is commit
   const out = join(night.repo, "features.json");
   commit(night.repo, "Save carves", { "features.json": '{"features": []}' });
   const { stderr } = await carve("--n", "1", "--out", out);
-  expect(stderr).toMatch(/features.json is committed.*No build command was found/s);
+  expect(stderr).toMatch(/No build command was found.*features.json is committed/s);
   expect(JSON.parse(readFileSync(out, "utf8")).features).toMatchObject([
     { id: "shout", sha: git(night.repo, "rev-parse", "HEAD") },
   ]);

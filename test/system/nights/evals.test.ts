@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { featureRepo, scriptedNight } from "../../helpers/cli.js";
 import { git, makeRepo } from "../../helpers/repo.js";
-import { evalTask, jsonFile, loadAll, sourceFor } from "./helpers.js";
+import { evalTask, jsonFile, loadAll, sourceFor } from "../../stages/tasks/helpers.js";
 
 test("a night on an eval file, from a clone, with its programs, variables and checks", async () => {
   const upstream = featureRepo(1);
