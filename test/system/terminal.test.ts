@@ -67,7 +67,7 @@ async function startProgress() {
   const from = (file) => JSON.stringify(pathToFileURL(packagePath("dist", file)).href);
   writeFileSync(
     join(repo, "show.mjs"),
-    `import { showProgress } from ${from("report/progress.js")};
+    `import { showProgress } from ${from("stages/report/progress.js")};
     import { homeAt } from ${from("store/home.js")};
     import { openStore } from ${from("store/store.js")};
     const progress = showProgress(openStore(homeAt(".nightschool")), 1, process.stderr);

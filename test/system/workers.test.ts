@@ -111,7 +111,8 @@ test("--parallelism caps the workers' slots, and checks run beside the run", LON
   expect(exitCode, log).toBe(0);
   const [first, second] = it.night.store((store) => store.calls.where("role = 'agent' ORDER BY id"));
   expect(second.startedAt).toBeGreaterThanOrEqual(first.endedAt);
-  expect(textOf(marker)).toBe(`${it.night.folder}\n`.repeat(2));
+  // Once to see that the check can run, and once for each attempt.
+  expect(textOf(marker)).toBe(`${it.night.folder}\n`.repeat(3));
 });
 
 test("a Redis that cannot be used is a clear error, without the password", LONG, async () => {
