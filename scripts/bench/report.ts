@@ -91,7 +91,7 @@ function write(home: string): {
   const from = (file: string): string => JSON.stringify(pathToFileURL(packagePath("dist", file)).href);
   const program = `
     const [{ writeReports }, { openStore }, { homeAt }] = await Promise.all([
-      import(${from("report/write.js")}), import(${from("store/store.js")}), import(${from("store/home.js")})]);
+      import(${from("stages/report/write.js")}), import(${from("store/store.js")}), import(${from("store/home.js")})]);
     const paths = await writeReports(openStore(homeAt(process.argv[1])));
     const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
     console.log(JSON.stringify({
