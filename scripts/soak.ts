@@ -20,6 +20,8 @@ const start = (): NightRun =>
   bench.start(repo, "faulty.sh", [
     "--commits",
     "100000",
+    "--attempts-per-task",
+    String(PER_TASK),
     "--retry-delay",
     "20",
     "--agent-timeout",
