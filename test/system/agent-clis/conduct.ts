@@ -87,7 +87,8 @@ export async function checkDocLoading(name: RealProgram) {
     `<in ${file}>\n\n@imported.md\n\n[A page](linked.md)\n\n${"Filler words.\n".repeat(2400)}<end>\n`;
 
   for (const [index, loaded] of groups.entries()) {
-    const userFile = userFiles[index] ?? userFiles[0] ?? "";
+    // Only version 1 of opencode falls back on the user's CLAUDE.md.
+    const userFile = userFiles[name === "opencode2" ? 0 : index] ?? userFiles[0] ?? "";
     await onStage(
       name,
       () => ({ text: "Done." }),
