@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { CannotWorkError, reasonFor, UsageError } from "../support/errors.js";
 import { createRedactor } from "../support/secrets.js";
 import { printable } from "../support/text.js";
@@ -29,6 +30,9 @@ function reportFailure(error: unknown, wantsJson: boolean): void {
 
 // A closed terminal, a closed pipe or a full disk under the log must not end a night.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+
+// With memory to spare, V8 lets garbage grow to several times the live heap. A night mostly waits, so collecting is free.
+if (!process.versions.bun) setFlagsFromString("--heap-growing-percent=50");
 
 const args = process.argv.slice(2);
 try {

@@ -16,10 +16,9 @@ export const copilot: Preset = {
     "Run `copilot login`, or set COPILOT_GITHUB_TOKEN. The sandbox hides the login of `gh`, and on Linux the keyring.",
   tunes: ["effort"],
   docs: {
-    entryFiles: [
-      [".github/copilot-instructions.md", "AGENTS.md", "CLAUDE.md", ".claude/CLAUDE.md", "GEMINI.md"],
-    ],
+    entryFiles: [[".github/copilot-instructions.md", "AGENTS.md", "CLAUDE.md", "GEMINI.md"]],
     nestedFiles: [["AGENTS.md", "CLAUDE.md", "GEMINI.md"]],
+    importDepth: 1,
     rules: {
       folder: ".github/instructions",
       suffix: ".instructions.md",
