@@ -6,7 +6,7 @@ import { Bench, plainHistory, quarterPeaks, report } from "./night/harness.js";
 
 const [given, commits = "500"] = process.argv.slice(2);
 const bench = new Bench();
-const repo = given ?? join(bench.dir, "repo");
+const repo = given || join(bench.dir, "repo");
 try {
   if (!given) await generateRepository(repo, plainHistory(Number(commits)));
   const { json, residentMb } = await bench.start(repo, "wordy.sh", [

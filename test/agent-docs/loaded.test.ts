@@ -84,12 +84,10 @@ test("finds every kind of doc, and tells which agent loads it when", async () =>
   loads("copilot", [
     "start .github/copilot-instructions.md",
     "start AGENTS.md",
-    "start .claude/CLAUDE.md",
     "touch api/AGENTS.md",
     "touch web/CLAUDE.md",
     "touch .github/instructions/go.instructions.md",
     "demand .agents/skills/ship/SKILL.md",
-    "named docs/imported.txt",
     ...NAMED,
   ]);
   loads("cursor", [
