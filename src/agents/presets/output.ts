@@ -1,4 +1,5 @@
 import type { ProcessResult } from "../../process/launcher.js";
+import { parseJson } from "../../support/parse-json.js";
 import { printable } from "../../support/text.js";
 import type { Reader } from "./preset.js";
 
@@ -36,9 +37,5 @@ export class Output {
 }
 
 export function parseEvent(line: string): unknown {
-  try {
-    return line.startsWith("{") ? JSON.parse(line) : undefined;
-  } catch {
-    return undefined;
-  }
+  return line.startsWith("{") ? parseJson(line) : undefined;
 }

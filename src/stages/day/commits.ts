@@ -3,7 +3,7 @@ import { git } from "../../workspace/git.js";
 import type { Transcript } from "./transcripts/transcript.js";
 
 /** How long after its last message a commit may still be a conversation's work. */
-export const COMMIT_WITHIN_MS = 30 * 60_000;
+const COMMIT_WITHIN_MS = 30 * 60_000;
 
 /** Commits on any branch that were made during the conversation, mostly of files that its agent worked on. */
 export async function commitsOf(root: string, { startedAt, endedAt, calls }: Transcript): Promise<string[]> {

@@ -1,38 +1,22 @@
 import { z } from "zod";
-import type { DocSets } from "../../agent-docs/doc-sets.js";
-import type { House } from "../../agent-docs/editing/scope.js";
 import { listPages } from "../../agent-docs/files/pages.js";
-import type { Timeline } from "../../agent-docs/timeline.js";
-import type { Desk } from "../../machinery/desk/desk.js";
-import type { Log } from "../../model/events.js";
 import { type Author, lessonsReplySchema } from "../../model/lesson.js";
-import type { Store } from "../../store/store.js";
 import { fingerprint } from "../../support/hash.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { oneLine } from "../../support/text.js";
-import type { Repository } from "../../workspace/repository.js";
 import { authorValues } from "../survey/prompt.js";
+import type { ReadingNeeds } from "../survey/survey.js";
 import { lastCommitOf } from "./commits.js";
 import type { Topic } from "./topics.js";
 
 const MOST_RULES = 10;
 const replySchema = lessonsReplySchema.extend({ why: z.string().nullish() });
 
-interface Needs {
-  readonly store: Store;
-  readonly log: Log;
-  readonly desk: Desk;
-  readonly repo: Repository;
-  readonly docs: DocSets;
-  readonly timeline: Timeline;
-  readonly house: House;
-}
-
 const writtenMemo = ({ topic }: Topic): string => `correction:${fingerprint(topic)}`;
 
 /** Turns a repeated correction into a lesson. The writer sees a model's wording of it, and never the person's. */
 export class CorrectionLessons {
-  constructor(private readonly needs: Needs) {}
+  constructor(private readonly needs: ReadingNeeds) {}
 
   isWritten(topic: Topic): boolean {
     return this.needs.store.recall(`${this.nameOf(topic)}:first`) !== undefined;
@@ -60,6 +44,10 @@ export class CorrectionLessons {
     await timeline.addSurvey(commit);
     const conversations = topic.conversations.length;
     const name = this.nameOf(topic);
+    const warnOfNoLesson = (why: string): void =>
+      log.warn(
+        `"${oneLine(topic.rules[0] ?? "", 120)}" was said in ${conversations} conversations, and got no lesson: ${oneLine(why, 300)}`,
+      );
     return {
       name,
       origin: { commit, conversations },
@@ -82,20 +70,12 @@ export class CorrectionLessons {
               }),
           }),
         );
-        if (answer.kind === "answered") {
-          if (answer.value.edits.length > 0) store.remember(writtenMemo(topic), name);
-          hand(answer.value.edits.slice(0, 1));
-        }
-        const why =
-          answer.kind === "failed"
-            ? answer.detail
-            : answer.kind === "answered" && answer.value.edits.length === 0
-              ? answer.value.why || "The writer gave no reason."
-              : null;
-        if (why)
-          log.warn(
-            `"${oneLine(topic.rules[0] ?? "", 120)}" was said in ${conversations} conversations, and got no lesson: ${oneLine(why, 300)}`,
-          );
+        if (answer.kind === "failed") warnOfNoLesson(answer.detail);
+        if (answer.kind !== "answered") return;
+        const { edits, why } = answer.value;
+        if (edits.length > 0) store.remember(writtenMemo(topic), name);
+        hand(edits.slice(0, 1));
+        if (edits.length === 0) warnOfNoLesson(why || "The writer gave no reason.");
       },
     };
   }

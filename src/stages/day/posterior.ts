@@ -1,8 +1,8 @@
 // The statistics of a passive trial, as pure functions.
 import { mean, normalCdf } from "../../support/stats.js";
 
-export const LEAST_CONVERSATIONS = 40;
-export const MOST_CONVERSATIONS = 400;
+const LEAST_CONVERSATIONS = 40;
+const MOST_CONVERSATIONS = 400;
 const SURE = 0.95;
 /**
  * Each side starts from this many imagined conversations at the rate of both together. That is the price of looking
@@ -34,12 +34,13 @@ export interface DayVerdict {
 /** The difference of the two sides' Beta posteriors. With so many in the prior, it is all but normal. */
 function gainOf({ given, withheld }: Tally): number {
   const pooled = (given.good + withheld.good + 1) / (given.of + withheld.of + 2);
-  const [a, b] = [given, withheld].map(({ good, of }) => {
+  const posterior = ({ good, of }: Arm): { rate: number; variance: number } => {
     const weight = of + PRIOR_CONVERSATIONS;
     const rate = (good + PRIOR_CONVERSATIONS * pooled) / weight;
     return { rate, variance: (rate * (1 - rate)) / (weight + 1) };
-  });
-  return a && b ? (a.rate - b.rate) / Math.sqrt(a.variance + b.variance) : 0;
+  };
+  const [a, b] = [posterior(given), posterior(withheld)];
+  return (a.rate - b.rate) / Math.sqrt(a.variance + b.variance);
 }
 
 export function judge(tally: Tally): DayVerdict {

@@ -15,7 +15,8 @@ import { renderSurveyPrompt } from "./prompt.js";
 /** The memo that names the commit of the latest survey. */
 export const LAST_SURVEY = "survey";
 
-interface Needs {
+/** What an author that reads the repository at one commit takes. */
+export interface ReadingNeeds {
   readonly store: Store;
   readonly log: Log;
   readonly desk: Desk;
@@ -29,7 +30,7 @@ interface Needs {
 export class Survey {
   private readonly role: OptionalRole;
 
-  constructor(private readonly needs: Needs) {
+  constructor(private readonly needs: ReadingNeeds) {
     this.role = new OptionalRole("survey", needs.desk.writer, needs.store, needs.log);
   }
 

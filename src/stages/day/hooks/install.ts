@@ -22,6 +22,7 @@ import { HOOK_FILES, type HookFile, hookCommand, MARK } from "./agents.js";
 import { checkShape, withHooks, withoutHooks } from "./hook-file.js";
 import { nodeAt } from "./splice.js";
 
+const SHIPPED_HOOK = packagePath("dist/stages/day/hooks/hook.js");
 const LARGEST_FILE = 2 ** 20;
 
 export interface HookChange {
@@ -94,7 +95,7 @@ export async function installHooks(repo: Repository, book: DayBook, install: Ins
     ...install,
     made: { ...install.made, ...Object.fromEntries(plans.map(({ path, made }) => [path, made])) },
   });
-  copyFileSync(packagePath("dist/stages/day/hooks/hook.js"), book.hookScript);
+  copyFileSync(SHIPPED_HOOK, book.hookScript);
   for (const { path, bytes, isNew } of plans.filter(({ changed }) => changed)) {
     mkdirSync(dirname(join(repo.root, path)), { recursive: true });
     writeFileSync(join(repo.root, path), bytes);
@@ -140,7 +141,7 @@ export function hookFault(repo: Repository, book: DayBook, agent: string): strin
   const current = withHooks(text, file, (event) => hookCommand(book.hookScript, agent, event)).text === text;
   if (!current) return `${file.path} lacks one, or names another Node or folder than today's`;
   if (nodeAt(text, ["disableAllHooks"])?.value === true) return `${file.path} turns all hooks off`;
-  const shipped = readFileSync(packagePath("dist/stages/day/hooks/hook.js"));
+  const shipped = readFileSync(SHIPPED_HOOK);
   const isOurs = existsSync(book.hookScript) && readFileSync(book.hookScript).equals(shipped);
   return isOurs ? null : "their script is missing, or from another version";
 }
