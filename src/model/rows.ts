@@ -6,6 +6,7 @@ import type { Item, Marks } from "./checklist.js";
 import type { Edit } from "./edit.js";
 import type { NightEvent, RunStatus, UnscoredCause } from "./events.js";
 import type { AttemptEvidence, Estimate, GateName, Objective } from "./evidence.js";
+import type { Fit } from "./fit.js";
 import type { CheckResult, Review } from "./review.js";
 
 export interface RunSetup {
@@ -50,6 +51,8 @@ export interface RunRow {
   readonly tasksAhead: number;
   /** What all kept edits together gain on an average task, as of the latest verdicts. */
   readonly headline: { readonly gain: Interval; readonly method: "fresh" | "shrunk" | "same-task" } | null;
+  /** The outcome of `compare`, `rules` or `tune`. Its reader validates it. */
+  readonly result: unknown;
 }
 
 /** Such as "history" or "evals". */
@@ -76,6 +79,8 @@ export interface TaskRow {
   /** Lines that the real diff adds or removes. */
   readonly realLines: number | null;
   readonly files: readonly string[];
+  /** Later commits that mend or finish this one. */
+  readonly followUps: readonly string[] | null;
   /** Written once. Null until then, and empty if no item was fair. */
   readonly checklist: readonly Item[] | null;
   /** `skipped` is for good. `postponed` met a fault, and the next run tries again. */
@@ -125,6 +130,8 @@ export interface AttemptRow {
   readonly agent: string;
   /** Which side of a comparison. */
   readonly side: "a" | "b" | null;
+  /** What its side of an experiment is called in reports. */
+  readonly sideName: string | null;
   /** Those of the round's `varied` edits that it has. */
   readonly edits: readonly number[];
   /** `ran` awaits reviews. */
@@ -150,6 +157,10 @@ export interface AttemptRow {
   readonly tokens: number | null;
   /** What its reviewers together made of the checklist. Null if it was scored without one. */
   readonly marks: Marks | null;
+  /** Null where there is no real change to compare with. */
+  readonly fit: Fit | null;
+  /** Whether its own tests fail without the rest of its change. Null if that was not tried. */
+  readonly ownTestsFail: boolean | null;
 }
 
 export interface ReviewRow {
@@ -165,7 +176,15 @@ export interface ReviewRow {
   readonly failure: string | null;
 }
 
+/** What proposed an edit. */
+export type EditOrigin =
+  "writer" | "patterns" | "revision" | "survey" | "correction" | "rules" | "check" | "undo";
+
 export interface EditRow extends Edit {
+  /** Null only in an old row that does not tell. */
+  readonly origin: EditOrigin | null;
+  /** The edit that this one revises. */
+  readonly replaces: number | null;
   /** Where it came from: the run, the round that the writer read, and that round's worst attempt. */
   readonly runId: number;
   readonly roundId: number | null;

@@ -105,6 +105,22 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE attempts ADD COLUMN tokens INTEGER;
   ALTER TABLE rounds ADD COLUMN items TEXT;
   `,
+  `
+  ALTER TABLE runs ADD COLUMN result TEXT;
+  ALTER TABLE tasks ADD COLUMN followUps TEXT;
+  ALTER TABLE attempts ADD COLUMN sideName TEXT;
+  ALTER TABLE attempts ADD COLUMN fit TEXT;
+  ALTER TABLE attempts ADD COLUMN ownTestsFail TEXT;
+  ALTER TABLE edits ADD COLUMN replaces INTEGER REFERENCES edits;
+  ALTER TABLE edits ADD COLUMN origin TEXT;
+  UPDATE edits SET origin = CASE
+    WHEN undoes IS NOT NULL THEN 'undo'
+    WHEN instr(survey, '"conversations":') THEN 'correction'
+    WHEN survey IS NOT NULL THEN 'survey'
+    WHEN roundId IS NOT NULL THEN 'writer'
+    WHEN runId IN (SELECT id FROM runs WHERE command = 'rules') THEN 'rules'
+  END;
+  `,
 ];
 
 function versionOf(db: Database): number {

@@ -5,7 +5,7 @@ import { AMONG, listOf, Table } from "../table.js";
 
 export class AttemptTable extends Table<AttemptRow> {
   constructor(db: Database, redact: Redact) {
-    super(db, redact, "attempts", ["edits", "files", "checks", "marks"]);
+    super(db, redact, "attempts", ["edits", "files", "checks", "marks", "fit", "ownTestsFail"]);
   }
 
   of({ id }: Pick<RoundRow, "id">): AttemptRow[] {

@@ -5,7 +5,7 @@ import { Table } from "../table.js";
 
 export class RunTable extends Table<RunRow> {
   constructor(db: Database, redact: Redact) {
-    super(db, redact, "runs", ["setup", "headline"]);
+    super(db, redact, "runs", ["setup", "headline", "result"]);
   }
 
   all(): RunRow[] {

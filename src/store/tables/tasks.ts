@@ -9,7 +9,7 @@ export type CommitTask = TaskRow & Record<"sha" | "baseSha" | "prompt", string>;
 
 export class TaskTable extends Table<TaskRow> {
   constructor(db: Database, redact: Redact) {
-    super(db, redact, "tasks", ["files", "checklist"]);
+    super(db, redact, "tasks", ["files", "checklist", "followUps"]);
   }
 
   byKey(key: string): TaskRow | undefined {
