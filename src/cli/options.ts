@@ -5,7 +5,7 @@ import { kebabCase } from "../support/text.js";
 
 /** The switches, which only `run` acts on. */
 export const RUN_ONLY: readonly Setting[] = ["apply", "pastConversations", "reviewComments"];
-const REPEATABLE: readonly Setting[] = ["reviewers", "evals", "scope", "locked", "passEnv"];
+const REPEATABLE: readonly Setting[] = ["reviewers", "evals", "scope", "locked", "passEnv", "expect"];
 
 /** A flag that takes one value. Given twice, the last wins. */
 export const oneValue = {

@@ -93,6 +93,8 @@ function readOrSalvage(
 
 export function readFlags(flags: Readonly<Record<string, unknown>>): GivenSettings {
   const parsed = flagSchema.safeParse(flags);
+  if (parsed.data?.expect && parsed.data.prompt === undefined)
+    throw new UsageError("--expect needs --prompt: it says what a change for that prompt must do.");
   if (parsed.success) return definedOnly(parsed.data);
   const [issue] = parsed.error.issues;
   throw new UsageError(`--${kebabCase(String(issue?.path[0]))}: ${issue?.message}.`);

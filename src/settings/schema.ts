@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { pricesSchema } from "../agents/prices.js";
-import { clockTime, dollars, duration, list, points, size, text, wholeNumber } from "./values.js";
+import { clockTime, dollars, duration, list, points, size, text, weight, wholeNumber } from "./values.js";
 
 /** Settings that are both a flag and a key of nightschool.toml. Descriptions are the help text. */
 const shared = {
@@ -25,7 +25,7 @@ const shared = {
   maxIterations: wholeNumber(1e9).describe("Stop after this many tasks"),
   until: clockTime.describe("Start no attempt after this local time, HH:MM"),
   patience: wholeNumber(1e9).describe("Stop after this many tasks in a row with nothing kept or proposed"),
-  agentTimeout: duration.describe("Time for one attempt: milliseconds, or such as 10m [300000]"),
+  agentTimeout: duration.describe("Time for one attempt: milliseconds, or such as 10m [20m]"),
   reviewTimeout: duration.describe(
     "Time for a review, a test run or the writer [twice the agent's, at least 10s]",
   ),
@@ -33,6 +33,9 @@ const shared = {
   initTimeout: duration.describe("Time for the init command [20m]"),
   testCommand: text.describe("Runs a commit's own tests as a hidden check; {files} stands for them"),
   scoreThreshold: points.describe("Propose edits only for tasks whose mean is below this"),
+  fitWeight: weight.describe(
+    "The share of a score, up to 0.5, for how near the change's size is to the real one's; 0 turns it off [0.2]",
+  ),
   criteria: text.describe("A JSON file of review criteria [built in]"),
   policy: text.describe("A Markdown file on what the team wants [nightschool.policy.md, if there]"),
   gate: z
@@ -73,6 +76,7 @@ export const flagSchema = z
     repo: text.describe("The repository to learn from [.]"),
     config: text.describe("The settings file, or 'none' [<repo>/nightschool.toml]"),
     prompt: text.describe("Prompt mode: this one task at HEAD, with no real diff"),
+    expect: list.describe("With --prompt: an item on its checklist; repeatable"),
     feature: text.describe("Work on this one carved feature until it scores 10 or stops improving"),
     // Never from the file, which can arrive with a clone.
     pastConversations: z
@@ -93,6 +97,7 @@ export const GROUPS: Readonly<Record<string, readonly Setting[]>> = {
   Tasks: [
     "commits",
     "prompt",
+    "expect",
     "evals",
     "features",
     "feature",
@@ -113,6 +118,7 @@ export const GROUPS: Readonly<Record<string, readonly Setting[]>> = {
   "Scores and edits": [
     "objective",
     "testCommand",
+    "fitWeight",
     "policy",
     "criteria",
     "scoreThreshold",
@@ -130,8 +136,9 @@ export const DEFAULTS = {
   commits: 500,
   parallelism: 5,
   maxCost: 100,
-  agentTimeout: 300_000,
+  agentTimeout: 1_200_000,
   initTimeout: 1_200_000,
+  fitWeight: 0.2,
   sandbox: "auto",
   cacheLimit: 10 * 2 ** 30,
   minFreeDisk: 200 * 2 ** 20,

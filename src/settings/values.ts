@@ -44,6 +44,7 @@ export function wholeNumber(max: number): z.ZodType<number> {
 
 export const dollars = measured({ "": 1 }, "an amount of dollars above 0, such as 50", (n) => n > 0);
 export const points = measured({ "": 1 }, "a score from 0 to 10", (n) => n >= 0 && n <= 10);
+export const weight = measured({ "": 1 }, "a number from 0 to 0.5", (n) => n >= 0 && n <= 0.5);
 export const size = measured(SIZE_UNITS, "bytes, or a size such as 500MB or 10GB", (n) => n >= 0);
 export const duration = measured(
   DURATION_UNITS,
