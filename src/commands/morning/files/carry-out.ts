@@ -1,7 +1,8 @@
-import { lstat, mkdir, open, readFile, rename, rm, rmdir } from "node:fs/promises";
-import { dirname, join, posix } from "node:path";
+import { lstat, readFile, rm, rmdir } from "node:fs/promises";
+import { join, posix } from "node:path";
 import { locate, workTree } from "../../../agent-docs/files/tree.js";
 import { codeOf, messageOf, UsageError } from "../../../support/errors.js";
+import { replaceFile } from "../../../support/replace-file.js";
 import type { Repository } from "../../../workspace/repository.js";
 import type { FilePlan } from "./plan.js";
 
@@ -67,19 +68,7 @@ export function stagingPath(path: string): string {
 async function writeState(repo: Repository, path: string, { base64, mode }: FileState): Promise<void> {
   const file = join(repo.root, path);
   if (base64 === null) return rm(file, { force: true });
-  const staged = join(repo.root, stagingPath(path));
-  await mkdir(dirname(file), { recursive: true });
-  await rm(staged, { force: true });
-  const handle = await open(staged, "wx");
-  try {
-    if (mode !== null) await handle.chmod(mode);
-    await handle.writeFile(Buffer.from(base64, "base64"));
-    await handle.sync();
-    await rename(staged, file);
-  } finally {
-    await handle.close();
-    await rm(staged, { force: true });
-  }
+  await replaceFile(file, Buffer.from(base64, "base64"), { mode, draft: join(repo.root, stagingPath(path)) });
 }
 
 export async function missingFolders(repo: Repository, paths: readonly string[]): Promise<string[]> {
