@@ -8,8 +8,8 @@ import { count } from "../support/text.js";
 import type { Plan } from "./plan.js";
 import { choosesTasks } from "./plan.js";
 
-/** Until an attempt has been timed: this share of its time limit. */
-const GUESSED_SHARE_OF_TIMEOUT = 0.6;
+/** Until an attempt has been timed. */
+const GUESSED_ATTEMPT_MS = 180_000;
 /** Assumed: the spread of scores among attempts at one task, in points. */
 const SPREAD = 1.3;
 /** Standard errors that an effect needs, to be seen four times in five. */
@@ -34,7 +34,7 @@ export function forecast(plan: Plan, costs: CostBook, tasks: number, attemptsPer
   const agent = { role: "agent", agent: cast.agent } as const;
   const writing = (["task", "checklist", "write"] as const).map((role) => ({ role, agent: cast.writer }));
   const taskUsd = attemptsPerTask * usd([agent, ...reviewKinds(cast.reviewers)]) + usd(writing);
-  const attemptMs = costs.expect(agent).typicalMs ?? GUESSED_SHARE_OF_TIMEOUT * settings.agentTimeout;
+  const attemptMs = costs.expect(agent).typicalMs ?? Math.min(GUESSED_ATTEMPT_MS, settings.agentTimeout);
   const taskMs = (attemptsPerTask * attemptMs) / settings.parallelism;
 
   const now = new Date();

@@ -38,7 +38,7 @@ test("init writes settings that load, with every commented key too", async () =>
   writeFiles(repo, { "nightschool.toml": readFileSync(file, "utf8").replace(/^# (?=[\w-]+ = |\[)/gm, "") });
   expect((await openProject({ repo })).fromFile).toMatchObject({
     maxCost: 100,
-    agentTimeout: 300_000,
+    agentTimeout: 1_200_000,
     hooks: { runEnd: "./scripts/notify" },
   });
 });
