@@ -1,6 +1,7 @@
 // Facts about many commits at once, each from one git call. What git cannot read is left out.
+import { isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
-import { fromRaw, rawLines, splitAtNul } from "../support/bytes.js";
+import { fromRaw, type RawPath, rawLines, splitAtNul } from "../support/bytes.js";
 import { GitError, gitBytes, gitStream } from "./git.js";
 
 interface Commit {
@@ -16,6 +17,10 @@ export interface BlobChange {
 }
 
 const DIFF_EACH = ["diff-tree", "--stdin", "-r", "--no-renames"];
+
+export function isUtf8Name(path: RawPath): boolean {
+  return isUtf8(Buffer.from(path, "latin1"));
+}
 
 /** By sha. It reads no file's content, so a partial clone fetches none. */
 export function blobChanges(repoDir: string, commits: readonly Commit[]): Promise<Map<string, BlobChange[]>> {

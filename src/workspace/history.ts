@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fromRaw, rawLines, splitAtNul } from "../support/bytes.js";
 import { git, gitBytes, gitStream } from "./git.js";
-import { whereReadable } from "./history-scan.js";
+import { isUtf8Name, whereReadable } from "./history-scan.js";
 import type { Repository } from "./repository.js";
 
 export interface Commit {
@@ -24,6 +24,8 @@ export interface ChangedFile {
   /** Marked `linguist-generated` or `linguist-vendored` in the commit's own `.gitattributes`. */
   readonly generated: boolean;
   readonly submodule?: boolean;
+  /** A name of it is not UTF-8, so `path` only shows it and git would not find it by that. */
+  readonly hasRawName?: boolean;
 }
 
 const STATUSES: Readonly<Record<string, ChangedFile["status"]>> = { A: "added", D: "deleted", R: "renamed" };
@@ -72,9 +74,15 @@ export async function changedFiles(
   while (fields.at(-1)?.startsWith(":")) {
     const [oldMode, mode, , , letter = ""] = next().slice(1).split(" ");
     const status = STATUSES[letter.charAt(0)] ?? "modified";
+    const hasRawName = !fields.slice(status === "renamed" ? -2 : -1).every(isUtf8Name);
     const names = status === "renamed" ? { oldPath: next(), path: next() } : { path: next() };
     const isSubmodule = (status === "deleted" ? oldMode : mode) === "160000";
-    named.push({ ...names, status, ...(isSubmodule && { submodule: true }) });
+    named.push({
+      ...names,
+      status,
+      ...(isSubmodule && { submodule: true }),
+      ...(hasRawName && { hasRawName }),
+    });
   }
   const paths = named.map((file) => file.path);
   const { generated, inLfs } = await attributesAt(repoDir, sha, paths);

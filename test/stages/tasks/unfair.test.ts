@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { findReverts } from "../../../src/stages/tasks/history/reverts.js";
@@ -83,6 +83,25 @@ test("submodules, vendored code and LFS files are no task alone, and no pointer 
   expect(Move).toEqual({ skip: "Only submodules changed" });
   expect(Code.realDiff).toMatch(/\+a\nAlso changed, by a tool: lib\n$/);
 });
+
+test.runIf(process.platform === "linux")(
+  "a name that is not UTF-8 costs its commit, and a text does not",
+  async () => {
+    const latin1 = (text) => Buffer.from(text, "latin1");
+    const repo = makeRepo({ "a.js": latin1("// caf\xe9\n") });
+    const odd = latin1(`${repo}/men\xfa.js`);
+    writeFileSync(odd, "moved\n".repeat(9));
+    commit(repo, "Name", { "b.js": "b\n" });
+    rmSync(odd);
+    commit(repo, "Rename", { "menu.js": "moved\n".repeat(9) });
+    commit(repo, "Text", { "a.js": "code\n" });
+
+    const { Name, Rename, Text } = await loadAll(await sourceFor(repo));
+    expect(Name.skip).toMatch(/men.+ is not UTF-8/);
+    expect(Rename.skip).toContain("is not UTF-8");
+    expect(await Text.prompt.ask(1)).toContain('<file path="a.js">\n// café');
+  },
+);
 
 /** The subjects of the commits that are skipped, when each step is a message and its files. */
 async function skipped(...steps) {

@@ -76,10 +76,10 @@ async function loadTask(
   { isAgentDoc }: EvalOptions,
 ): Promise<Draft | Skip> {
   const committed = sha === null ? null : await changeBetween(repo, parent, sha);
-  const real = await realChange(
-    fileDiffs.length === 0 && committed ? committed : changeIn(fileDiffs),
-    isAgentDoc,
-  );
+  const isBlank = fileDiffs.every(({ diff }) => diff.trim() === "");
+  if (isBlank && committed === null)
+    return { skip: "Its fileDiffs hold no diff, and the repository lacks its sha", forNow: true };
+  const real = await realChange(isBlank && committed ? committed : changeIn(fileDiffs), isAgentDoc);
   // The key does not cover the diffs, so a mended file must get another look.
   if ("skip" in real) return { ...real, forNow: true };
   const solved = pathsOf(committed?.files ?? []).filter((path) => !isAgentDoc(path));

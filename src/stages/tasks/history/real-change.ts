@@ -46,6 +46,11 @@ export async function realChange(change: RawChange, isAgentDoc: IsAgentDoc): Pro
   if (skip) return { skip };
 
   const shown = files.filter((file) => !isMachineWritten(file));
+  const unnamed = shown.find(({ hasRawName }) => hasRawName);
+  if (unnamed)
+    return {
+      skip: `The name of ${oneLine(pathsOf([unnamed]).join(" or "))} is not UTF-8, so no prompt can spell it`,
+    };
   const code = shown.filter(isCode);
   const diff = await change.diffOf(shown);
   if (diff === null) return { skip: `Its diff is over ${LONGEST_DIFF.toLocaleString("en")} characters` };

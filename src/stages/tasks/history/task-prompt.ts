@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { fromRaw } from "../../../support/bytes.js";
 import { fitAll, fitDiff } from "../../../support/fit.js";
 import { renderPrompt } from "../../../support/prompts.js";
 import { clip } from "../../../support/text.js";
@@ -28,7 +29,9 @@ export async function renderTaskPrompt(commit: CommitToDescribe, room: number): 
   const paths = commit.oldPaths.slice(0, MOST_FILES);
   const [message, ...contents] = await Promise.all([
     commitMessage(commit.repo, commit.sha),
-    ...paths.map(async (path) => (await readFileAt(commit.repo, commit.parent, path))?.toString() ?? ""),
+    ...paths.map(async (path) =>
+      fromRaw((await readFileAt(commit.repo, commit.parent, path))?.toString("latin1") ?? ""),
+    ),
   ]);
   const files = fitAll(contents, FILES_CHARS * room);
   return renderPrompt("task", {
