@@ -7,6 +7,7 @@ import type { Log } from "../../model/events.js";
 import type { AttemptEvidence } from "../../model/evidence.js";
 import type { AttemptRow, RoundRow } from "../../model/rows.js";
 import { MOST_FAILURES } from "../../model/rows.js";
+import { roundScores } from "../../statistics/scores.js";
 import type { Store } from "../../store/store.js";
 import { mean } from "../../support/stats.js";
 import type { DocSet } from "../../workspace/doc-set.js";
@@ -17,7 +18,6 @@ import type { Reviews } from "../reviews/reviews.js";
 import { metByEdit } from "../reviews/score.js";
 import type { Standards } from "../reviews/standards.js";
 import type { Task } from "../tasks/task.js";
-import { roundScores } from "./gate/scores.js";
 
 export type RoundPlan = Pick<RoundRow, "purpose" | "inputs" | "kept" | "varied"> & {
   readonly editId?: number;

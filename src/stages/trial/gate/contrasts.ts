@@ -1,8 +1,8 @@
 import type { Estimate } from "../../../model/evidence.js";
+import { comparable, roundScores } from "../../../statistics/scores.js";
 import { centred, sum } from "../../../support/stats.js";
 import type { RoundEvidence } from "./gate.js";
 import type { Pair } from "./paired.js";
-import { comparable, roundScores } from "./scores.js";
 
 /** What one round says of one edit. Side `a` went without it, side `b` had it. */
 export interface Contrast {

@@ -1,4 +1,4 @@
-import { mean } from "../../../support/stats.js";
+import { mean } from "../support/stats.js";
 
 interface Reviewed {
   readonly scores: Readonly<Record<string, number>>;
@@ -49,4 +49,11 @@ export function comparable<T extends Reviewed>(attempts: readonly T[]): T[] {
     if (group.length > largest.length) largest = group;
   }
   return largest;
+}
+
+/** Each attempt's score on the round's one footing. Null for an attempt that cannot be compared with the rest. */
+export function comparableScores(attempts: readonly Reviewed[]): (number | null)[] {
+  const group = comparable(attempts);
+  const scores = roundScores(group);
+  return attempts.map((attempt) => scores[group.indexOf(attempt)] ?? null);
 }

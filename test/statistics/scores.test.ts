@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { roundScores } from "../../../src/stages/trial/gate/scores.js";
+import { roundScores } from "../../src/statistics/scores.js";
 
 const of = (...all: Record<string, number>[]) => roundScores(all.map((scores) => ({ scores })));
 
