@@ -3,6 +3,9 @@ export interface ChangeSize {
   readonly source: number;
   readonly tests: number;
   readonly comments: number;
+  /** The words and symbols in those lines. Sizes are compared by these, so that dense lines do not win. */
+  readonly sourceTokens: number;
+  readonly testTokens: number;
   readonly files: number;
 }
 

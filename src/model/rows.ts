@@ -6,6 +6,7 @@ import type { Item, Marks } from "./checklist.js";
 import type { Edit } from "./edit.js";
 import type { NightEvent, RunStatus, UnscoredCause } from "./events.js";
 import type { AttemptEvidence, Estimate, GateName, Objective } from "./evidence.js";
+import type { ExperimentResult } from "./experiment.js";
 import type { Fit } from "./fit.js";
 import type { CheckResult, Review } from "./review.js";
 
@@ -51,8 +52,8 @@ export interface RunRow {
   readonly tasksAhead: number;
   /** What all kept edits together gain on an average task, as of the latest verdicts. */
   readonly headline: { readonly gain: Interval; readonly method: "fresh" | "shrunk" | "same-task" } | null;
-  /** The outcome of `compare`, `rules` or `tune`. Its reader validates it. */
-  readonly result: unknown;
+  /** The outcome of `compare`, `rules` or `tune`. */
+  readonly result: ExperimentResult | null;
 }
 
 /** Such as "history" or "evals". */
@@ -111,6 +112,8 @@ export interface RoundRow {
   /** Items that stand in for the task's checklist. */
   readonly items: readonly Item[] | null;
   readonly level: number;
+  /** The share of its scores that comes from fit. Null in rounds from before that was scored, and so 0. */
+  readonly fitWeight: number | null;
   /** Fingerprint of the criteria and the policy. */
   readonly criteria: string;
   readonly reviewers: readonly string[];

@@ -108,6 +108,7 @@ export const MIGRATIONS: readonly string[] = [
   `
   ALTER TABLE runs ADD COLUMN result TEXT;
   ALTER TABLE tasks ADD COLUMN followUps TEXT;
+  ALTER TABLE rounds ADD COLUMN fitWeight REAL;
   ALTER TABLE attempts ADD COLUMN sideName TEXT;
   ALTER TABLE attempts ADD COLUMN fit TEXT;
   ALTER TABLE attempts ADD COLUMN ownTestsFail TEXT;
