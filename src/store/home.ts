@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf, UsageError } from "../support/errors.js";
+import { isDiskFull, messageOf, UsageError } from "../support/errors.js";
 
 /** The folder that holds a repository's state and reports. */
 export interface Home {
@@ -25,9 +25,12 @@ export function createHome(home: Home): void {
     const own = readdirSync(home.dir).length === 0 ? [home.dir] : [];
     for (const dir of [...own, home.state, home.reports]) {
       mkdirSync(dir, { recursive: true, mode: 0o700 });
-      if (!existsSync(join(dir, ".gitignore"))) writeFileSync(join(dir, ".gitignore"), "*\n");
+      const ignoreFile = join(dir, ".gitignore");
+      // A full disk leaves an empty one.
+      if (!statSync(ignoreFile, { throwIfNoEntry: false })?.size) writeFileSync(ignoreFile, "*\n");
     }
   } catch (error) {
+    if (isDiskFull(error)) throw error;
     throw new UsageError(
       `Cannot use ${home.dir} as the home: ${messageOf(error)}. Choose another with --home.`,
     );

@@ -23,12 +23,12 @@ export function codeOf(error: unknown): string | undefined {
 export function isDiskFull(error: unknown): boolean {
   return (
     /^(ENOSPC|EDQUOT|SQLITE_FULL)/.test(codeOf(error) ?? "") ||
-    /No space left on device/.test(messageOf(error))
+    /No space left on device|Dis[ck] quota exceeded|\bEDQUOT\b/i.test(messageOf(error))
   );
 }
 
 /** Why a command ended, with the fix where the error lacks one. */
 export function reasonFor(error: unknown): string {
-  if (!isDiskFull(error)) return messageOf(error);
+  if (!isDiskFull(error) || /disk is full \(/.test(messageOf(error))) return messageOf(error);
   return `The disk is full (${oneLine(messageOf(error))}). Free some space, and run the same command again.`;
 }

@@ -51,3 +51,15 @@ test("a low disk pauses the run with a message, until there is room", async () =
   );
   expect(result).toMatchObject({ status: "finished", attempts: { scored: 2 } });
 });
+
+test("commands that only read say that the disk is full, and so does output that is cut short", async () => {
+  const night = scriptedNight(featureRepo(1));
+  const [, , status, statusExit, outputExit] = await onSmallDisk(
+    night,
+    `night --min-free-disk 0; cat /dev/zero > "$DISK/filler"
+     node "$PROGRAM" status --repo "$REPO" --home "$DISK/home" --json; echo $?
+     node "$PROGRAM" schema > "$DISK/schema.json"; echo $?`,
+  );
+  expect(status.error).toMatch(/^The disk is full \(no room to write \S+nightschool.db\)/);
+  expect([statusExit, outputExit]).toEqual([3, 3]);
+});

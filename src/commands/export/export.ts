@@ -1,8 +1,9 @@
-import { createWriteStream, existsSync, realpathSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { dirname, sep } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Store } from "../../store/store.js";
-import { codeOf, messageOf, UsageError } from "../../support/errors.js";
+import { codeOf, isDiskFull, messageOf, UsageError } from "../../support/errors.js";
+import { replaceUserFile } from "../../support/replace-file.js";
 import { oneLine } from "../../support/text.js";
 import { findEdit } from "../morning/edits.js";
 import { auditOf } from "./audit.js";
@@ -66,8 +67,8 @@ export async function writeToFile(store: Store, exported: Export, file: string):
   if ([file, dirname(file)].some((path) => real(path).startsWith(real(store.home.state)))) {
     throw new UsageError(`${file} lies among the store's own files. Give --out another path.`);
   }
-  await pipeline(exported.chunks(), createWriteStream(file)).catch((error: unknown) => {
-    if (!/^E[A-Z]+$/.test(codeOf(error) ?? "")) throw error;
+  await replaceUserFile(file, exported.chunks()).catch((error: unknown) => {
+    if (isDiskFull(error) || !/^E[A-Z]+$/.test(codeOf(error) ?? "")) throw error;
     throw new UsageError(`Could not write ${file}: ${messageOf(error)}. Give --out another path.`);
   });
 }
