@@ -1,11 +1,12 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from "node:v8";
-import { CannotWorkError, reasonFor, UsageError } from "../support/errors.js";
+import { CannotWorkError, isDiskFull, reasonFor, UsageError } from "../support/errors.js";
 import { createRedactor } from "../support/secrets.js";
 import { printable } from "../support/text.js";
 import type { Command, Flags } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { buildParser } from "./parser.js";
+import { enforceSigterm } from "./sigterm.js";
 
 async function execute(command: Command, flags: Flags): Promise<void> {
   const outcome = await command.run(flags, COMMANDS);
@@ -30,9 +31,15 @@ function reportFailure(error: unknown, wantsJson: boolean): void {
 
 // A closed terminal, a closed pipe or a full disk under the log must not end a night.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+// But a script must not take output that was cut short for the whole.
+process.stdout.on("error", (error) => {
+  if (isDiskFull(error) && process.exitCode !== undefined) reportFailure(error, false);
+});
 
 // With memory to spare, V8 lets garbage grow to several times the live heap. A night mostly waits, so collecting is free.
 if (!process.versions.bun) setFlagsFromString("--heap-growing-percent=50");
+
+enforceSigterm();
 
 const args = process.argv.slice(2);
 try {
