@@ -17,7 +17,7 @@ export function totalsOf(store: Store, runId: number): RunTotals {
   return {
     attempts: store.attempts.tallyIn([runId]),
     edits: {
-      kept: edits.countIn("kept"),
+      kept: edits.kept().filter(({ undoes }) => undoes === null).length,
       rejected: edits.countIn("rejected", "refused", "retired"),
       open: edits.countIn("open"),
     },
