@@ -2,8 +2,7 @@ import { existsSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { openProject, type Project } from "../settings/project.js";
 import { peekStore, type Store } from "../store/store.js";
-import { createRedactor } from "../support/secrets.js";
-import { printable } from "../support/text.js";
+import { warnOnStderr as warn } from "../support/warn.js";
 import type { Flags } from "./command.js";
 
 /** For commands that show the store that the flags lead to. Where there is none, none is made. */
@@ -42,8 +41,4 @@ async function afterMove(flags: Flags): Promise<Project | null> {
   }
   warn(`${old} has moved to ${project.repo.root}, which is used instead.`);
   return project;
-}
-
-function warn(text: string): void {
-  process.stderr.write(`nightschool: ${printable(createRedactor(process.env)(text))}\n`);
 }

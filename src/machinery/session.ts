@@ -86,6 +86,7 @@ export async function runSession<Result>(
     const run = beginRun(store, setup, session, machine.launcher.sandboxed);
     observer.onStart?.(store, run.id);
     const log = logOf(store, run.id, (event) => observer.onEvent(event));
+    store.warn = log.warn;
     const machinery = assemble(setup, staff, { run, store, log, machine, executor });
     const { stop } = machinery.pace;
     stop.upon(observer.interrupt);

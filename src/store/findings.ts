@@ -3,7 +3,7 @@
 import type { UnscoredCause } from "../model/events.js";
 import type { RoundRow } from "../model/rows.js";
 import type { Database } from "./database.js";
-import { AMONG, listOf } from "./table.js";
+import { AMONG, ifValid, listOf } from "./table.js";
 
 export interface Tally {
   /** Null when nothing was scored. */
@@ -74,9 +74,9 @@ export class Findings {
         avg(a.score) AS mean, count(a.score) AS scored, sum(a.state IN ('unscored', 'ran')) AS unscored,
         count(*) FILTER (WHERE a.score > 9.999999) AS faultless, count(a.marks) AS marked, t.realLines,
         avg(a.lines) AS lines, avg(a.steps) AS steps, avg(a.durationMs) AS durationMs, avg(a.costUsd) AS costUsd,
-        sum(coalesce(json_array_length(a.checks), 0) > 0) AS checked,
-        sum(coalesce(json_array_length(a.checks), 0) > 0 AND NOT EXISTS (
-          SELECT 1 FROM json_each(a.checks) WHERE NOT json_extract(value, '$.passed'))) AS passed
+        sum(coalesce(json_array_length(${ifValid("a.checks")}), 0) > 0) AS checked,
+        sum(coalesce(json_array_length(${ifValid("a.checks")}), 0) > 0 AND NOT EXISTS (
+          SELECT 1 FROM json_each(${ifValid("a.checks")}) WHERE NOT json_extract(value, '$.passed'))) AS passed
       FROM rounds r JOIN tasks t ON t.id = r.taskId JOIN attempts a ON a.roundId = r.id
       WHERE r.id IN (SELECT roundId FROM attempts WHERE runId IN ${AMONG} AND state <> 'planned')
       GROUP BY r.id ORDER BY r.id`,
@@ -92,7 +92,7 @@ export class Findings {
         count(score) FILTER (WHERE has) AS scoredWith, count(score) FILTER (WHERE NOT has) AS scoredWithout
       FROM (
         SELECT r.id, r.taskId, substr(t.title, 1, 300) AS title, a.state, a.score,
-          ? IN (SELECT value FROM json_each(a.edits)) AS has
+          ? IN (SELECT value FROM json_each(${ifValid("a.edits")})) AS has
         FROM rounds r JOIN tasks t ON t.id = r.taskId JOIN attempts a ON a.roundId = r.id
         WHERE a.state <> 'planned'
           AND r.id IN (SELECT roundId FROM roundEdits WHERE editId = ? ORDER BY roundId DESC LIMIT ?)
@@ -123,7 +123,7 @@ export class Findings {
       `SELECT m.key AS id, substr(json_extract(i.value, '$.text'), 1, 300) AS text,
         json_extract(i.value, '$.asked') AS asked, a.roundId, sum(m.value <= 0.5) AS missed, count(*) AS "of"
       FROM attempts a JOIN rounds r ON r.id = a.roundId JOIN tasks t ON t.id = r.taskId,
-        json_each(a.marks, '$.met') m, json_each(t.checklist) i
+        json_each(${ifValid("a.marks")}, '$.met') m, json_each(${ifValid("t.checklist")}) i
       WHERE a.runId IN ${AMONG} AND a.state = 'scored' AND a.files <> '[]' AND json_extract(i.value, '$.id') = m.key
       GROUP BY a.roundId, m.key ORDER BY missed DESC, a.roundId`,
       listOf(runIds),
@@ -134,7 +134,7 @@ export class Findings {
     return this.db.all(
       `SELECT substr(w.value, 1, 300) AS text, r.taskId, a.roundId, a.id AS attemptId
       FROM reviews v JOIN attempts a ON a.id = v.attemptId JOIN rounds r ON r.id = a.roundId,
-        json_each(v.review, '$.weaknesses') w
+        json_each(${ifValid("v.review")}, '$.weaknesses') w
       WHERE v.runId IN ${AMONG} AND v.purpose = 'score' AND a.state = 'scored' ORDER BY v.id`,
       listOf(runIds),
     );

@@ -20,7 +20,7 @@ export function eraseConversationTasks(store: Store): number {
         store.attempts.update(attempt.id, { trace: null, detail: null });
         store.eraseText(attempt.trace);
       }
-      for (const round of rounds) store.forget(`${writerOf(round)}:`);
+      for (const round of rounds) store.memos.eraseProposals(writerOf(round));
       for (const round of rounds.filter(({ state }) => state !== "done"))
         store.rounds.update(round.id, { state: "abandoned" });
       const reason = "Its conversation was purged";

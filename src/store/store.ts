@@ -1,21 +1,23 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { z } from "zod";
 import type { EditRow, TaskRow } from "../model/rows.js";
 import { codeOf, messageOf, UsageError } from "../support/errors.js";
 import { sha256 } from "../support/hash.js";
 import { createRedactor } from "../support/secrets.js";
+import { warnOnStderr } from "../support/warn.js";
 import { Blobs } from "./blobs.js";
 import { Database } from "./database.js";
 import { DayBook } from "./day-book.js";
 import { Findings } from "./findings.js";
 import { createHome, type Home } from "./home.js";
+import { Memos } from "./memos.js";
 import { migrate } from "./migrations.js";
 import type { Redact } from "./table.js";
 import { AttemptTable } from "./tables/attempts.js";
 import { CallTable } from "./tables/calls.js";
 import { EditTable } from "./tables/edits.js";
 import { EventTable } from "./tables/events.js";
-import { MemoTable } from "./tables/memos.js";
 import { ReceiptTable } from "./tables/receipts.js";
 import { ReviewTable } from "./tables/reviews.js";
 import { RoundTable } from "./tables/rounds.js";
@@ -35,23 +37,27 @@ export class Store {
   readonly findings: Findings;
   readonly blobs: Blobs;
   readonly day: DayBook;
-  private readonly memos: MemoTable;
+  readonly memos: Memos;
+  /** Hears once of each damaged record. A run puts its log here. */
+  warn: (text: string) => void = warnOnStderr;
+  private readonly damaged = new Set<string>();
 
   constructor(
     readonly home: Home,
     private readonly db: Database,
     readonly redact: Redact,
   ) {
-    this.runs = new RunTable(db, redact);
-    this.tasks = new TaskTable(db, redact);
-    this.rounds = new RoundTable(db, redact);
-    this.attempts = new AttemptTable(db, redact);
-    this.reviews = new ReviewTable(db, redact);
-    this.edits = new EditTable(db, redact);
-    this.calls = new CallTable(db, redact);
-    this.events = new EventTable(db, redact);
-    this.receipts = new ReceiptTable(db);
-    this.memos = new MemoTable(db, redact);
+    const connection = { db, redact, onDamage: (what: string) => this.reportDamage(what) };
+    this.runs = new RunTable(connection);
+    this.tasks = new TaskTable(connection);
+    this.rounds = new RoundTable(connection);
+    this.attempts = new AttemptTable(connection);
+    this.reviews = new ReviewTable(connection);
+    this.edits = new EditTable(connection);
+    this.calls = new CallTable(connection);
+    this.events = new EventTable(connection);
+    this.receipts = new ReceiptTable(connection);
+    this.memos = new Memos(connection);
     this.findings = new Findings(db);
     this.blobs = new Blobs(join(home.state, "blobs"));
     this.day = new DayBook(home);
@@ -79,16 +85,17 @@ export class Store {
   }
 
   recall<T>(key: string): T | undefined {
-    return this.memos.byKey(key)?.value as T | undefined;
+    return this.memos.at(key, z.unknown()).get() as T | undefined;
   }
 
   remember(key: string, value: unknown): void {
-    this.memos.insert({ key, value });
+    this.memos.at(key, z.unknown()).set(value);
   }
 
-  /** Every memo whose key starts so. */
-  forget(prefix: string): void {
-    this.memos.eraseUnder(prefix);
+  reportDamage(what: string): void {
+    if (this.damaged.has(what)) return;
+    this.damaged.add(what);
+    this.warn(`${what} is damaged or missing, and is left out. The store is in ${this.home.state}.`);
   }
 
   /** The task that an edit was written from. A survey's lesson has none. */
@@ -98,7 +105,7 @@ export class Store {
 
   /** Edits that `apply` wrote, or that a run found in the user's docs. */
   takenEdits(): Set<number> {
-    return new Set([...this.receipts.appliedEdits(), ...(this.recall<number[]>("taken") ?? [])]);
+    return new Set([...this.receipts.appliedEdits(), ...(this.memos.takenEdits().get() ?? [])]);
   }
 
   transaction<T>(work: () => T): T {

@@ -1,26 +1,41 @@
+import { parseJson } from "../support/parse-json.js";
 import type { Database, SqlValue } from "./database.js";
 
 /** For `IN`, with `listOf` as its parameter. */
 export const AMONG = "(SELECT value FROM json_each(?))";
 export const listOf = (values: readonly (string | number | null)[]): string => JSON.stringify(values);
 
+/** For a JSON column, so that one damaged row does not fail the whole query. */
+export const ifValid = (column: string): string => `iif(json_valid(${column}), ${column}, NULL)`;
+
 const PAGE_ROWS = 500;
 
 export type Redact = (text: string) => string;
 
-type Column<Row> = keyof Row & string;
+export interface Connection {
+  readonly db: Database;
+  readonly redact: Redact;
+  /** Hears of a value that cannot be read, such as "The review of row 3 in reviews". */
+  onDamage(what: string): void;
+}
+
 type NullableColumn<Row> = { [K in keyof Row]: null extends Row[K] ? K : never }[keyof Row];
 export type NewRow<Row> = Omit<Row, "id" | NullableColumn<Row>> & Partial<Pick<Row, NullableColumn<Row>>>;
 
 /** Typed rows of one table. Every string passes `redact` on its way in, so no caller can store a secret. */
 export class Table<Row extends { readonly id: number }> {
+  protected readonly db: Database;
+  protected readonly redact: Redact;
+
   constructor(
-    protected readonly db: Database,
-    protected readonly redact: Redact,
+    private readonly connection: Connection,
     private readonly name: string,
-    /** Columns that hold anything but a string or a number. */
-    private readonly json: readonly Column<Row>[] = [],
-  ) {}
+    /** Columns that hold anything but a string or a number, each with what a damaged value is read as. */
+    private readonly json: Partial<Row>,
+  ) {
+    this.db = connection.db;
+    this.redact = connection.redact;
+  }
 
   insert(row: NewRow<Row>): Row {
     const { columns, values } = this.encode(row);
@@ -83,8 +98,12 @@ export class Table<Row extends { readonly id: number }> {
   private select(sql: string, params: readonly SqlValue[]): Row[] {
     const rows = this.db.all<Record<string, unknown>>(sql, ...params);
     for (const row of rows) {
-      for (const column of this.json) {
-        if (row[column] !== null) row[column] = JSON.parse(String(row[column]));
+      for (const [column, fallback] of Object.entries(this.json)) {
+        if (row[column] === null) continue;
+        const value = parseJson(String(row[column]));
+        const isSound = fallback === null ? value !== undefined : kindOf(value) === kindOf(fallback);
+        if (!isSound) this.connection.onDamage(`The ${column} of row ${row.id} in ${this.name}`);
+        row[column] = isSound ? value : fallback;
       }
     }
     return rows as Row[];
@@ -96,10 +115,12 @@ export class Table<Row extends { readonly id: number }> {
     return {
       columns: entries.map(([column]) => `"${column}"`),
       values: entries.map(([column, value]) =>
-        value !== null && this.json.includes(column as Column<Row>)
+        value !== null && column in this.json
           ? JSON.stringify(value, (_key, inner) => clean(inner))
           : (clean(value) as SqlValue),
       ),
     };
   }
 }
+
+const kindOf = (value: unknown): string => Object.prototype.toString.call(value);

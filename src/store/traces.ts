@@ -1,15 +1,15 @@
 import { readFile } from "node:fs/promises";
+import { z } from "zod";
 import type { TraceStep } from "../model/agent.js";
+import { parseJson } from "../support/parse-json.js";
 import { oneLine } from "../support/text.js";
 import type { Store } from "./store.js";
 
 const LONGEST_INLINE = 1200;
 
 /** A stretch of a trace's text. A long one is in a side file, and `text` is its one-line summary. */
-export interface TracePart {
-  readonly text: string;
-  readonly blob?: string;
-}
+export type TracePart = z.infer<typeof partSchema>;
+const partSchema = z.object({ text: z.string(), blob: z.hex().optional() });
 
 function piecesOf(step: TraceStep): { text: string; movable: boolean }[] {
   if (step.kind === "text")
@@ -42,7 +42,9 @@ export async function saveTrace(store: Store, steps: readonly TraceStep[]): Prom
 }
 
 export function traceParts(store: Store, key: string | null): TracePart[] {
-  return JSON.parse(store.text(key) ?? "[]");
+  const read = z.array(partSchema).safeParse(parseJson(store.text(key) ?? "[]"));
+  if (!read.success) store.reportDamage(`The trace ${key?.slice(0, 12)}`);
+  return read.data ?? [];
 }
 
 /** The short form, from SQLite alone. `nameOf` says where the reader finds a side file. */

@@ -10,7 +10,7 @@ import { git, makeRepo, tempDir } from "../helpers/repo.js";
 function storedHome() {
   const home = homeAt(tempDir());
   const store = openStore(home);
-  store.remember("kept", { whole: true });
+  store.memos.takenEdits().set([7]);
   store.close();
   return home;
 }
@@ -32,9 +32,7 @@ test("a migration keeps what is stored, and one that fails changes nothing", () 
   expect(() => migrate(db, home.database, [...MIGRATIONS, `${addColumn}; NOT SQL`])).toThrow();
   expect(db.get("PRAGMA user_version")).toEqual({ user_version: MIGRATIONS.length });
   migrate(db, home.database, [...MIGRATIONS, addColumn]);
-  expect(db.all("SELECT key, value, note FROM memos")).toEqual([
-    { key: "kept", value: '{"whole":true}', note: null },
-  ]);
+  expect(db.all("SELECT key, value, note FROM memos")).toEqual([{ key: "taken", value: "[7]", note: null }]);
   db.close();
 });
 

@@ -7,7 +7,6 @@ import type { Project } from "../../settings/project.js";
 import { detectBuildCommands } from "../../stages/tasks/features/build-commands.js";
 import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
-import { fingerprint } from "../../support/hash.js";
 import { oneLine } from "../../support/text.js";
 import { InitFailedError, type PreparedTask, type TaskBase } from "../../workspace/workspace.js";
 
@@ -62,8 +61,8 @@ export class Bench {
   /** How the carved code is broken, or null. It is set up from nothing, as its task will be. */
   async faultIn(base: TaskBase): Promise<string | null> {
     const { store } = this.needs;
-    const memo = `carve:build:${fingerprint([base.commit, base.carve, base.initCommand ?? "", this.wanted])}`;
-    if (store.recall(memo) || (this.wanted.length === 0 && !base.initCommand)) return null;
+    const memo = store.memos.carveBuilds([base.commit, base.carve, base.initCommand ?? "", this.wanted]);
+    if (memo.get() || (this.wanted.length === 0 && !base.initCommand)) return null;
     const { commands } = await this.atHead();
     let carved: PreparedTask | undefined;
     try {
@@ -77,7 +76,7 @@ export class Bench {
       await carved?.dispose();
     }
     // Only a pass is remembered. A failure may be a flaky test, and checking again is free.
-    store.remember(memo, true);
+    memo.set(true);
     return null;
   }
 

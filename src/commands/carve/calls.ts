@@ -17,17 +17,14 @@ import {
   readRemoveReply,
   removeReplySchema,
 } from "../../stages/tasks/features/replies.js";
+import type { Memo, Removal } from "../../store/memos.js";
 import { savePatch } from "../../store/patches.js";
 import type { Store } from "../../store/store.js";
 import { CannotWorkError } from "../../support/errors.js";
-import { fingerprint } from "../../support/hash.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { oneLine } from "../../support/text.js";
 import type { PreparedTask } from "../../workspace/workspace.js";
 import type { Bench } from "./bench.js";
-
-/** `patch` is a key in the store's blobs. */
-export type Removal = { readonly prompt: string; readonly patch: string } | { readonly dropped: string };
 
 export interface Carver {
   readonly store: Store;
@@ -40,17 +37,11 @@ export interface Carver {
   readonly agent: string;
 }
 
-interface Search {
-  /** The agent is not asked again for a number that it fell short of. */
-  readonly wanted: number;
-  readonly finds: readonly Find[];
-}
-
 /** Up to `wanted` features at HEAD. Those that earlier runs found come first. */
 export async function findFeatures(carver: Carver, bench: Bench, wanted: number): Promise<readonly Find[]> {
   const { store, calls, agent, project, machine } = carver;
-  const memo = `carve:find:${fingerprint([project.repo.head, agent])}`;
-  const known = store.recall<Search>(memo) ?? { wanted: 0, finds: [] };
+  const memo = store.memos.carveFinds([project.repo.head, agent]);
+  const known = memo.get() ?? { wanted: 0, finds: [] };
   if (Math.max(known.wanted, known.finds.length) >= wanted) return known.finds.slice(0, wanted);
 
   const { code } = await bench.forAgents();
@@ -74,21 +65,22 @@ export async function findFeatures(carver: Carver, bench: Bench, wanted: number)
   if (answer.kind === "stopped") return known.finds;
   if (answer.kind === "failed")
     throw new CannotWorkError(`The agent named no features: ${answer.detail}. Check --agent.`);
-  store.remember(memo, { wanted, finds: addFinds(known.finds, answer.value) });
+  memo.set({ wanted, finds: addFinds(known.finds, answer.value) });
   // As stored, with secrets blanked, so that a later run derives the same keys.
-  return store.recall<Search>(memo)?.finds.slice(0, wanted) ?? [];
+  return memo.get()?.finds.slice(0, wanted) ?? [];
 }
 
 /** Null when the run stopped or the agent failed. The next run tries again. */
 export async function removeFeature(carver: Carver, bench: Bench, find: Find): Promise<Removal | null> {
   const { store, log, stop, disk, calls, agent, project } = carver;
   const { settings } = project;
-  const memo = `carve:remove:${fingerprint([project.repo.head, agent, find])}`;
-  const tooSlow = `${memo}:timed-out`;
+  const inputs = [project.repo.head, agent, find];
+  const memo = store.memos.carveRemoval(inputs);
+  const tooSlow = store.memos.carveTimeout(inputs);
   const timedOut = { dropped: "The agent ran out of time (see --agent-timeout)" };
-  const stored = store.recall<Removal>(memo);
+  const stored = memo.get();
   if (stored) return stored;
-  if ((store.recall<number>(tooSlow) ?? 0) >= settings.agentTimeout) return timedOut;
+  if ((tooSlow.get() ?? 0) >= settings.agentTimeout) return timedOut;
   if (stop.ending !== null) return null;
 
   const { code, commands } = await bench.forAgents();
@@ -107,15 +99,15 @@ export async function removeFeature(carver: Carver, bench: Bench, find: Find): P
   );
   if (result?.ending.kind === "failed")
     log.warn(`"${find.id}" was not carved: ${result.ending.failure.detail}`);
-  if (result?.ending.kind !== "timed-out") return store.recall<Removal>(memo) ?? null;
-  store.remember(tooSlow, settings.agentTimeout);
+  if (result?.ending.kind !== "timed-out") return memo.get() ?? null;
+  tooSlow.set(settings.agentTimeout);
   return timedOut;
 }
 
 function remove(
   { store, machine, agent, project }: Carver,
   code: PreparedTask,
-  { find, prompt, memo }: { readonly find: Find; readonly prompt: string; readonly memo: string },
+  { find, prompt, memo }: { readonly find: Find; readonly prompt: string; readonly memo: Memo<Removal> },
   control: Control,
 ): Promise<AgentResult> {
   return inWorkspace(code, {}, async (place) => {
@@ -136,7 +128,7 @@ function remove(
       : files.length === 0
         ? { dropped: "The agent removed nothing" }
         : { prompt: reply.prompt?.trim() || find.prompt, patch: await savePatch(store, patchFile) };
-    store.remember(memo, removal);
+    memo.set(removal);
     return result;
   });
 }

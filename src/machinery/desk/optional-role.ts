@@ -1,6 +1,6 @@
 import type { Log } from "../../model/events.js";
+import type { Memo } from "../../store/memos.js";
 import type { Store } from "../../store/store.js";
-import { fingerprint } from "../../support/hash.js";
 import type { Answer } from "../money/calls.js";
 
 const FAULTS_TO_GIVE_UP = 3;
@@ -10,22 +10,22 @@ export class OptionalRole {
   private isOff = false;
   private faultsInARow = 0;
   private firstCall: Promise<unknown> | undefined;
-  private readonly memo: string;
+  private readonly knowsRole: Memo<true>;
 
   constructor(
     private readonly role: "survey" | "checklist" | "corrections",
     writer: string,
-    private readonly store: Store,
+    store: Store,
     private readonly log: Log,
   ) {
-    this.memo = `knows:${role}:${fingerprint(writer)}`;
+    this.knowsRole = store.memos.writerKnowsRole(role, writer);
   }
 
   /** `call` is told whether the writer has yet to show that it knows the role. Null if the role is not played. */
   async ask<T>(call: (isUnproven: boolean) => Promise<Answer<T>>): Promise<Answer<T> | null> {
     if (this.firstCall) await this.firstCall;
     if (this.isOff) return null;
-    const isUnproven = this.store.recall(this.memo) === undefined;
+    const isUnproven = !this.knowsRole.get();
     const answer = call(isUnproven).then((given) => this.note(given));
     if (isUnproven) this.firstCall ??= answer.catch(() => {});
     return answer;
@@ -34,7 +34,7 @@ export class OptionalRole {
   private note<T>(answer: Answer<T>): Answer<T> {
     if (answer.kind === "answered") {
       this.faultsInARow = 0;
-      if (this.store.recall(this.memo) === undefined) this.store.remember(this.memo, true);
+      if (!this.knowsRole.get()) this.knowsRole.set(true);
     }
     if (answer.kind !== "failed" || this.isOff) return answer;
     this.isOff = answer.isUnknownRole || ++this.faultsInARow >= FAULTS_TO_GIVE_UP;

@@ -1,11 +1,16 @@
 import type { AttemptRow, RoundRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { AMONG, listOf, Table } from "../table.js";
+import { AMONG, type Connection, listOf, Table } from "../table.js";
 
 export class AttemptTable extends Table<AttemptRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "attempts", ["edits", "files", "checks", "marks", "fit", "ownTestsFail"]);
+  constructor(connection: Connection) {
+    super(connection, "attempts", {
+      edits: [],
+      files: null,
+      checks: null,
+      marks: null,
+      fit: null,
+      ownTestsFail: null,
+    });
   }
 
   of({ id }: Pick<RoundRow, "id">): AttemptRow[] {

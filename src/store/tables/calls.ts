@@ -1,8 +1,6 @@
 import type { Role } from "../../model/agent.js";
 import type { CallRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { AMONG, listOf, Table } from "../table.js";
+import { AMONG, type Connection, listOf, Table } from "../table.js";
 
 export interface Cost {
   readonly usd: number;
@@ -30,8 +28,8 @@ export interface Slot {
 }
 
 export class CallTable extends Table<CallRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "calls", ["estimated"]);
+  constructor(connection: Connection) {
+    super(connection, "calls", { estimated: true });
   }
 
   /** Newest first. */

@@ -1,12 +1,17 @@
 import type { EditCause, EditState } from "../../model/edit.js";
 import type { EditRow, RunRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { AMONG, listOf, Table } from "../table.js";
+import { AMONG, type Connection, listOf, Table } from "../table.js";
 
 export class EditTable extends Table<EditRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "edits", ["appliesTo", "sourceTasks", "estimate", "keptOn", "about", "survey"]);
+  constructor(connection: Connection) {
+    super(connection, "edits", {
+      appliesTo: [],
+      sourceTasks: [],
+      estimate: null,
+      keptOn: null,
+      about: null,
+      survey: null,
+    });
   }
 
   /** In the order in which they were kept, since a later one may build on an earlier. */

@@ -1,11 +1,9 @@
 import type { EventRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { AMONG, listOf, Table } from "../table.js";
+import { AMONG, type Connection, listOf, Table } from "../table.js";
 
 export class EventTable extends Table<EventRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "events", ["event"]);
+  constructor(connection: Connection) {
+    super(connection, "events", { event: { type: "notice", text: "This event is damaged." } });
   }
 
   latestIn(runId: number): EventRow | undefined {
@@ -17,13 +15,16 @@ export class EventTable extends Table<EventRow> {
   }
 
   aboutEdit(editId: number): EventRow[] {
-    return this.where("type = 'edit-changed' AND json_extract(event, '$.edit') = ? ORDER BY id", editId);
+    return this.where(
+      "type = 'edit-changed' AND json_valid(event) AND json_extract(event, '$.edit') = ? ORDER BY id",
+      editId,
+    );
   }
 
   /** Each warning once, in the order in which they came. */
   warningsIn(runIds: readonly number[]): string[] {
     const sql = `SELECT json_extract(event, '$.text') AS text FROM events WHERE runId IN ${AMONG} AND type = 'warning'
-      GROUP BY text ORDER BY min(id)`;
+      AND json_valid(event) GROUP BY text ORDER BY min(id)`;
     return this.db.all<{ text: string }>(sql, listOf(runIds)).map(({ text }) => text);
   }
 

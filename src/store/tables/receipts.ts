@@ -1,11 +1,10 @@
 import type { ReceiptRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import { Table } from "../table.js";
+import { type Connection, ifValid, Table } from "../table.js";
 
 export class ReceiptTable extends Table<ReceiptRow> {
-  constructor(db: Database) {
+  constructor(connection: Connection) {
     // A receipt must give the user's own files back byte for byte.
-    super(db, (text) => text, "receipts", ["edits", "plan"]);
+    super({ ...connection, redact: (text) => text }, "receipts", { edits: [], plan: null });
   }
 
   inForce(): ReceiptRow[] {
@@ -13,11 +12,11 @@ export class ReceiptTable extends Table<ReceiptRow> {
   }
 
   ofEdit(editId: number): ReceiptRow[] {
-    return this.where("? IN (SELECT value FROM json_each(edits)) ORDER BY id", editId);
+    return this.where("json_valid(edits) AND ? IN (SELECT value FROM json_each(edits)) ORDER BY id", editId);
   }
 
   appliedEdits(): number[] {
-    const sql = "SELECT value AS id FROM receipts, json_each(receipts.edits) WHERE forgottenAt IS NULL";
+    const sql = `SELECT value AS id FROM receipts, json_each(${ifValid("receipts.edits")}) WHERE forgottenAt IS NULL`;
     return this.db.all<{ id: number }>(sql).map(({ id }) => id);
   }
 

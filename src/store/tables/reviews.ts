@@ -1,11 +1,9 @@
 import type { AttemptRow, ReviewRow, RoundRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { Table } from "../table.js";
+import { type Connection, Table } from "../table.js";
 
 export class ReviewTable extends Table<ReviewRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "reviews", ["review"]);
+  constructor(connection: Connection) {
+    super(connection, "reviews", { review: null });
   }
 
   /** Those bought for an attempt's score, failed ones too, oldest first. */

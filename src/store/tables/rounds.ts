@@ -1,14 +1,19 @@
 import type { RoundRow } from "../../model/rows.js";
 import { MOST_FAILURES } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { AMONG, listOf, Table } from "../table.js";
+import { AMONG, type Connection, listOf, Table } from "../table.js";
 
 const TASK_ID = "(SELECT id FROM tasks WHERE key = ?)";
 
 export class RoundTable extends Table<RoundRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "rounds", ["kept", "varied", "reviewers", "evidence", "about", "items"]);
+  constructor(connection: Connection) {
+    super(connection, "rounds", {
+      kept: [],
+      varied: [],
+      reviewers: [],
+      evidence: null,
+      about: null,
+      items: null,
+    });
   }
 
   /** The learning round, or with `editId` that edit's own trial, that an earlier run began. */

@@ -1,11 +1,22 @@
-import type { RunRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { Table } from "../table.js";
+import type { RunRow, RunSetup } from "../../model/rows.js";
+import { type Connection, Table } from "../table.js";
+
+const UNKNOWN_SETUP: RunSetup = {
+  ...{ repo: "", locationFlags: "", source: "history", gate: "forward", seed: "", version: "" },
+  ...{
+    agent: "unknown",
+    reviewers: [],
+    writer: "unknown",
+    entryFiles: [],
+    sandboxed: false,
+    simulated: false,
+  },
+  ...{ parallelism: 1, attemptsPerTask: 1, maxCostUsd: 0, maxAttempts: null, deadline: null },
+};
 
 export class RunTable extends Table<RunRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "runs", ["setup", "headline", "result"]);
+  constructor(connection: Connection) {
+    super(connection, "runs", { setup: UNKNOWN_SETUP, headline: null, result: null });
   }
 
   all(): RunRow[] {

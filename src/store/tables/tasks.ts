@@ -1,15 +1,13 @@
 import type { Item } from "../../model/checklist.js";
 import { FROM_CONVERSATION } from "../../model/conversation.js";
 import type { RoundRow, TaskRow } from "../../model/rows.js";
-import type { Database } from "../database.js";
-import type { Redact } from "../table.js";
-import { Table } from "../table.js";
+import { type Connection, Table } from "../table.js";
 
 export type CommitTask = TaskRow & Record<"sha" | "baseSha" | "prompt", string>;
 
 export class TaskTable extends Table<TaskRow> {
-  constructor(db: Database, redact: Redact) {
-    super(db, redact, "tasks", ["files", "checklist", "followUps"]);
+  constructor(connection: Connection) {
+    super(connection, "tasks", { files: [], checklist: null, followUps: null });
   }
 
   byKey(key: string): TaskRow | undefined {
@@ -61,12 +59,12 @@ export class TaskTable extends Table<TaskRow> {
   /** The real files of the latest tasks, each with its mean score. */
   latestResults(most: number): { files: string[]; meanScore: number }[] {
     return this.db
-      .all<{ files: string; meanScore: number }>(
-        `SELECT t.files, r.meanScore FROM rounds r JOIN tasks t ON t.id = r.taskId
+      .all<{ id: number; meanScore: number }>(
+        `SELECT r.taskId AS id, r.meanScore FROM rounds r
         WHERE r.purpose = 'learn' AND r.meanScore IS NOT NULL ORDER BY r.id DESC LIMIT ?`,
         most,
       )
-      .map(({ files, meanScore }) => ({ files: JSON.parse(files), meanScore }));
+      .map(({ id, meanScore }) => ({ files: [...this.get(id).files], meanScore }));
   }
 
   /** Skips count as done. */
