@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { z } from "zod";
 import { messageOf, UsageError } from "../../support/errors.js";
-import { replaceFile } from "../../support/replace-file.js";
+import { replaceUserFile } from "../../support/replace-file.js";
 import { findFile } from "../../support/text-file.js";
 import { defineCommand } from "../command.js";
 import { settingOptions } from "../options.js";
@@ -52,7 +52,7 @@ export const initCommand = defineCommand({
         given.initCommand ?? (await detectInitCommand(repo, folderIn(repo.root, given.repo ?? "."))),
     };
     const file = existing ?? join(repo.root, SETTINGS_FILE);
-    await replaceFile(file, [settingsText(detected)]).catch((error: unknown) => {
+    await replaceUserFile(file, [settingsText(detected)]).catch((error: unknown) => {
       throw new UsageError(
         `Could not write ${file}: ${messageOf(error)}. Check that it is a file you may write.`,
       );
