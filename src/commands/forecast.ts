@@ -28,13 +28,22 @@ export interface Forecast {
   readonly basis: "measured" | "guessed";
 }
 
-export function forecast(plan: Plan, costs: CostBook, tasks: number, attemptsPerTask: number): Forecast {
+/** `agents` share a task's attempts evenly. */
+export function forecast(
+  plan: Plan,
+  costs: CostBook,
+  tasks: number,
+  attemptsPerTask: number,
+  agents: readonly string[] = [plan.cast.agent],
+): Forecast {
   const { settings, cast } = plan;
   const usd = (kinds: readonly CallKind[]): number => sum(kinds.map((kind) => costs.expect(kind).typicalUsd));
-  const agent = { role: "agent", agent: cast.agent } as const;
+  const attempts = agents.map((agent) => ({ role: "agent", agent }) as const);
   const writing = (["task", "checklist", "write"] as const).map((role) => ({ role, agent: cast.writer }));
-  const taskUsd = attemptsPerTask * usd([agent, ...reviewKinds(cast.reviewers)]) + usd(writing);
-  const attemptMs = costs.expect(agent).typicalMs ?? Math.min(GUESSED_ATTEMPT_MS, settings.agentTimeout);
+  const taskUsd =
+    attemptsPerTask * (usd(attempts) / agents.length + usd(reviewKinds(cast.reviewers))) + usd(writing);
+  const guessedMs = Math.min(GUESSED_ATTEMPT_MS, settings.agentTimeout);
+  const attemptMs = sum(attempts.map((kind) => costs.expect(kind).typicalMs ?? guessedMs)) / agents.length;
   const taskMs = (attemptsPerTask * attemptMs) / settings.parallelism;
 
   const now = new Date();
@@ -53,7 +62,7 @@ export function forecast(plan: Plan, costs: CostBook, tasks: number, attemptsPer
     hours: (tasks * taskMs) / HOUR_MS,
     reach: Math.floor(reach),
     limitedBy,
-    basis: costs.expect(agent).seen ? "measured" : "guessed",
+    basis: attempts.every((kind) => costs.expect(kind).seen) ? "measured" : "guessed",
   };
 }
 
