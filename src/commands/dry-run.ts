@@ -24,6 +24,8 @@ export interface DryRun {
 /** For a command that chooses its work otherwise than `run`. */
 export interface Workload {
   readonly attemptsPerTask: number;
+  /** They share a task's attempts evenly. The plan's agent alone, unless given. */
+  readonly agents?: readonly string[];
   /** In words. */
   readonly order: string;
   pending(store: Store): Promise<readonly Candidate[]>;
@@ -49,12 +51,15 @@ export async function dryRun(plan: Plan, source: TaskSource, workload?: Workload
           },
           skipped: () => skipped.length,
         });
-    for (const { title, sha, load } of agenda.tasks) {
-      const draft = await load();
-      if ("skip" in draft) skipped.push({ title: store.redact(title), sha, reason: draft.skip });
-      else tasks.push({ title: store.redact(title), sha });
+    const outlines = await source.outlines?.();
+    for (const { key, title, sha, load } of agenda.tasks) {
+      const known = outlines?.get(key)?.skip;
+      const reason =
+        known === undefined ? await load().then((draft) => ("skip" in draft ? draft.skip : null)) : known;
+      if (reason === null) tasks.push({ title: store.redact(title), sha });
+      else skipped.push({ title: store.redact(title), sha, reason: store.redact(reason) });
     }
-    const estimate = forecast(plan, costs, tasks.length, attempts);
+    const estimate = forecast(plan, costs, tasks.length, attempts, workload?.agents);
     return { tasks, skipped, done: source.candidates.length - pending.length, estimate };
   } finally {
     store.close();

@@ -1,3 +1,4 @@
+import { installedPresets } from "../agents/spec.js";
 import type { Setup } from "../machinery/cast.js";
 import { chooseCast } from "../machinery/cast.js";
 import { loadPolicy } from "../settings/policy.js";
@@ -5,12 +6,14 @@ import type { Project } from "../settings/project.js";
 import type { Criteria } from "../stages/reviews/criteria.js";
 import { loadCriteria } from "../stages/reviews/criteria.js";
 import type { History } from "../stages/tasks/agenda.js";
-import { newestWithCodeFirst } from "../stages/tasks/agenda.js";
+import { mostSubstantialFirst } from "../stages/tasks/agenda.js";
 import type { Candidate, TaskSource } from "../stages/tasks/source.js";
 import type { Gate } from "../stages/trial/gate/gate.js";
 import { createGate } from "../stages/trial/gate/gates.js";
 import { UsageError } from "../support/errors.js";
 import { checkOneSource } from "./sources.js";
+
+const USUAL_AGENT = "claude";
 
 /** What a run is to do. */
 export interface Plan extends Setup {
@@ -26,9 +29,14 @@ export function choosesTasks({ project, gate }: Plan, source: Pick<TaskSource, "
 }
 
 /** Null where a survey's lessons could not be tried on later commits. */
-export function historyOf(plan: Plan, source: Pick<TaskSource, "name">): History | null {
+export function historyOf(plan: Plan, source: Pick<TaskSource, "name" | "outlines">): History | null {
   if (source.name !== "history" || plan.gate.name !== "forward") return null;
-  return { repo: plan.project.repo, commits: plan.settings.commits, chooses: choosesTasks(plan, source) };
+  return {
+    repo: plan.project.repo,
+    commits: plan.settings.commits,
+    chooses: choosesTasks(plan, source),
+    outlines: source.outlines,
+  };
 }
 
 /** A same-task trial doubles the attempts again for each edit. */
@@ -36,8 +44,11 @@ export function expectedAttemptsPerTask({ gate, settings }: Plan): number {
   return settings.attemptsPerTask * (gate.name === "same-task" ? 3 : 1);
 }
 
-/** Reads and checks every input, so that a bad one is found before anything is written or spent. */
-export function makePlan(project: Project): Plan {
+/**
+ * Reads and checks every input, so that a bad one is found before anything is written or spent. A dry run
+ * needs no agent: where none is installed, it is priced for the usual one.
+ */
+export function makePlan(project: Project, { dryRun = false } = {}): Plan {
   const { settings } = project;
   checkOneSource(settings);
   const criteria = loadCriteria(settings.criteria);
@@ -54,7 +65,15 @@ export function makePlan(project: Project): Plan {
       "Cost swings too much to be judged on one task. Give --objective cost several tasks, and the forward gate.",
     );
   }
-  return { project, settings, criteria, policy, gate, cast: chooseCast(settings, process.env) };
+  const cast = chooseCast(
+    dryRun && lacksAgent(settings) ? { ...settings, agent: USUAL_AGENT } : settings,
+    process.env,
+  );
+  return { project, settings, criteria, policy, gate, cast };
+}
+
+export function lacksAgent({ agent }: Plan["settings"]): boolean {
+  return agent === undefined && installedPresets(process.env).length === 0;
 }
 
 /** For commands that learn nothing on the way, where a limit need only cut off the least telling tasks. */
@@ -63,7 +82,5 @@ export async function mostTellingFirst(
   source: TaskSource,
   candidates: readonly Candidate[],
 ): Promise<readonly Candidate[]> {
-  return choosesTasks(plan, source)
-    ? newestWithCodeFirst(plan.project.repo, candidates, plan.settings.commits)
-    : candidates;
+  return choosesTasks(plan, source) ? mostSubstantialFirst(source, candidates) : candidates;
 }

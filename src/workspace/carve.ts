@@ -1,12 +1,11 @@
-import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import { GitError, git } from "./git.js";
-import { initBare, type Slice, sliceAt } from "./pack.js";
-import { fetchFilesOf } from "./partial-clone.js";
+import { type Slice, sliceAt } from "./pack.js";
 import { nearestOfEachSeries } from "./refs.js";
-import { removeTree } from "./trees.js";
+import { inScratchRepository } from "./scratch.js";
 import type { TaskBase } from "./workspace.js";
 
 /** The same carve gives the same commit on every night and machine. */
@@ -21,21 +20,14 @@ export async function withSlice<T>(
 ): Promise<T> {
   const slice = await sliceAt(base.repo, base.commit, base.historyDepth);
   if (base.carve === undefined) return use(base.repo, slice);
-  await fetchFilesOf(base.repo, slice.commit);
-  const stage = await mkdtemp(join(tempParent, "nightschool-carve-"));
-  try {
-    const objects = await git(base.repo, ["rev-parse", "--path-format=absolute", "--git-path", "objects"]);
-    await initBare(stage, slice.commit);
-    await writeFile(join(stage, "objects", "info", "alternates"), `${objects}\n`);
-    await git(stage, ["read-tree", slice.commit]);
-    if (base.carve !== "") await applyCarve(stage, slice.commit, base.carve);
+  const { carve } = base;
+  return inScratchRepository(base.repo, slice.commit, tempParent, async (stage) => {
+    if (carve !== "") await applyCarve(stage, slice.commit, carve);
     const tree = await git(stage, ["write-tree"]);
     const commit = await git(stage, ["commit-tree", "-m", "Initial commit", tree], { env: FIXED_DATES });
     const tags = nearestOfEachSeries(slice.tags).map((tag) => ({ ...tag, commit }));
-    return await use(stage, { ...slice, commit, shallow: [commit], tags });
-  } finally {
-    await removeTree(stage);
-  }
+    return use(stage, { ...slice, commit, shallow: [commit], tags });
+  });
 }
 
 async function applyCarve(stage: string, commit: string, patch: string): Promise<void> {

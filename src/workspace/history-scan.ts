@@ -1,6 +1,5 @@
 // Facts about many commits at once, each from one git call. What git cannot read is left out.
 import { isUtf8 } from "node:buffer";
-import { createHash } from "node:crypto";
 import { fromRaw, type RawPath, rawLines, splitAtNul } from "../support/bytes.js";
 import { GitError, gitBytes, gitStream } from "./git.js";
 
@@ -14,9 +13,27 @@ export interface BlobChange {
   /** Null where the file does not exist. */
   readonly from: string | null;
   readonly to: string | null;
+  readonly submodule: boolean;
+  readonly hasRawName: boolean;
+}
+
+/** Lines that stand in for others. Each side's number is that of its first line, from 1. */
+export interface Hunk {
+  readonly oldLine: number;
+  readonly newLine: number;
+  readonly removed: string[];
+  readonly added: string[];
+}
+
+export interface FilePatch {
+  readonly hunks: Hunk[];
+  isBinary: boolean;
 }
 
 const DIFF_EACH = ["diff-tree", "--stdin", "-r", "--no-renames"];
+/** Past this, a commit's patch is not held in memory. */
+const LARGEST_PATCH_BYTES = 2 ** 22;
+const HUNK_HEADER = /^@@ -(\d+)(,0\b)?\S* \+(\d+)(,0\b)?/;
 
 export function isUtf8Name(path: RawPath): boolean {
   return isUtf8(Buffer.from(path, "latin1"));
@@ -32,8 +49,15 @@ export function blobChanges(repoDir: string, commits: readonly Commit[]): Promis
     for (let at = 0; at < fields.length; at++) {
       const field = fields[at] ?? "";
       if (field.startsWith(":")) {
-        const [, , from, to] = field.split(" ");
-        if (from !== to) files.push({ path: fromRaw(fields[at + 1] ?? ""), from: blob(from), to: blob(to) });
+        const [oldMode, mode, from, to] = field.slice(1).split(" ");
+        const name = fields[at + 1] ?? "";
+        files.push({
+          path: fromRaw(name),
+          from: blob(from),
+          to: blob(to),
+          submodule: (blob(to) === null ? oldMode : mode) === "160000",
+          hasRawName: !isUtf8Name(name),
+        });
         at++;
       } else {
         files = [];
@@ -44,29 +68,91 @@ export function blobChanges(repoDir: string, commits: readonly Commit[]): Promis
   });
 }
 
-/** By sha, the hashes of the added lines less those of the removed ones. A change and its inverse add up to 0. */
-export function lineSums(repoDir: string, commits: readonly Commit[]): Promise<Map<string, bigint>> {
+/**
+ * By sha, what `digest` makes of the commit's patches, which come by path and with one character for each
+ * byte. Only one commit's are in memory at a time. A commit of over 4 MB is left out, and a file of over
+ * 1 MB counts as binary.
+ */
+export function digestPatches<T>(
+  repoDir: string,
+  commits: readonly Commit[],
+  digest: (sha: string, patches: ReadonlyMap<string, FilePatch>) => Promise<T>,
+): Promise<Map<string, T>> {
   const shas = new Set(commits.map(({ sha }) => sha));
   return whereReadable(commits, async (input) => {
-    const sums = new Map<string, bigint>();
+    const digests = new Map<string, T>();
     const options = { input, config: ["core.bigFileThreshold=1m"] };
-    let [sha, file, inHunk] = ["", "", false];
+    let commit: PatchReader | null = null;
+    const finish = async (): Promise<void> => {
+      if (commit && !commit.isTooLarge) digests.set(commit.sha, await digest(commit.sha, commit.patches));
+    };
     for await (const lines of rawLines(gitStream(repoDir, [...DIFF_EACH, "-p", "-U0"], options))) {
       for (const line of lines) {
-        if (shas.has(line)) sha = line;
-        else if (line.startsWith("diff --git ")) [file, inHunk] = [line, false];
-        else if (line.startsWith("@@")) inHunk = true;
-        else if (inHunk && /^[+-]/.test(line)) {
-          const hash = createHash("sha256")
-            .update(`${file}\n${line.slice(1)}`)
-            .digest()
-            .readBigUInt64BE();
-          sums.set(sha, (sums.get(sha) ?? 0n) + (line[0] === "+" ? hash : -hash));
-        }
+        if (shas.has(line)) {
+          await finish();
+          commit = new PatchReader(line);
+        } else commit?.read(line);
       }
     }
-    return sums;
+    await finish();
+    return digests;
   });
+}
+
+class PatchReader {
+  readonly patches = new Map<string, FilePatch>();
+  private file: FilePatch = { hunks: [], isBinary: false };
+  private hunk: Hunk | null = null;
+  private bytes = 0;
+
+  constructor(readonly sha: string) {}
+
+  get isTooLarge(): boolean {
+    return this.bytes > LARGEST_PATCH_BYTES;
+  }
+
+  read(line: string): void {
+    this.bytes += line.length;
+    if (this.isTooLarge) return;
+    if (line.startsWith("diff --git ")) {
+      const path = pathInHeader(line);
+      // A file that becomes a symlink has two patches.
+      this.file = this.patches.get(path) ?? { hunks: [], isBinary: false };
+      this.patches.set(path, this.file);
+      this.hunk = null;
+    } else if (line.startsWith("@@")) {
+      // A side with no lines names the line before it.
+      const [, oldLine, noOld, newLine, noNew] = HUNK_HEADER.exec(line) ?? [];
+      const first = (number = "", isEmpty = ""): number => Number(number) + (isEmpty ? 1 : 0);
+      this.hunk = { oldLine: first(oldLine, noOld), newLine: first(newLine, noNew), removed: [], added: [] };
+      this.file.hunks.push(this.hunk);
+    } else if (line.startsWith("Binary files ")) this.file.isBinary = true;
+    else if (line[0] === "-") this.hunk?.removed.push(line.slice(1));
+    else if (line[0] === "+") this.hunk?.added.push(line.slice(1));
+  }
+}
+
+const ESCAPES: Readonly<Record<string, string>> = {
+  a: "\x07",
+  b: "\b",
+  t: "\t",
+  n: "\n",
+  v: "\v",
+  f: "\f",
+  r: "\r",
+};
+
+/** Without renames, the header names one path twice. */
+function pathInHeader(line: string): string {
+  const names = line.slice("diff --git ".length);
+  const name = names.slice(0, (names.length - 1) / 2);
+  if (!name.startsWith('"')) return fromRaw(name.slice("a/".length));
+  const unescaped = name
+    .slice('"a/'.length, -1)
+    .replace(/\\(?:([0-7]{3})|(.))/g, (_all, octal, sign) =>
+      octal ? String.fromCharCode(Number.parseInt(octal, 8)) : (ESCAPES[sign] ?? sign),
+    );
+  return fromRaw(unescaped);
 }
 
 /** For each commit of a first-parent line, oldest first: its message and those of the commits it merged, by sha. */

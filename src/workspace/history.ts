@@ -11,8 +11,23 @@ export interface Commit {
   readonly sha: string;
   readonly parent: string | null;
   readonly subject: string;
+  readonly author: string;
+  /** When it was committed, in epoch seconds. */
+  readonly time: number;
   /** The edge of a shallow clone: the commit may have a parent, but the clone lacks it. */
   readonly boundary: boolean;
+}
+
+/** A later commit that corrects an earlier one. */
+export interface FollowUp {
+  readonly sha: string;
+  readonly subject: string;
+  readonly diff: string;
+}
+
+export interface CorrectedCommit extends Pick<Commit, "sha" | "subject"> {
+  /** Oldest first. */
+  readonly followUps: readonly FollowUp[];
 }
 
 export interface ChangedFile {
@@ -41,12 +56,19 @@ export async function listCommits(repo: Repository, count: number): Promise<Comm
     repo.head,
     "--",
   ];
-  const log = await gitBytes(repo.root, ["log", "-z", "--format=%H%n%P%n%s", ...range]);
+  const log = await gitBytes(repo.root, ["log", "-z", "--format=%H%n%P%n%ct%n%ae%n%s", ...range]);
   const edges = repo.shallow ? await readFile(join(repo.gitDir, "shallow"), "utf8").catch(() => "") : "";
   return splitAtNul(log).map((record) => {
-    const [sha = "", parents = "", subject = ""] = fromRaw(record).split("\n");
+    const [sha = "", parents = "", time, author = "", subject = ""] = fromRaw(record).split("\n");
     const parent = parents.split(" ")[0] || null;
-    return { sha, parent, subject, boundary: parent === null && edges.includes(sha) };
+    return {
+      sha,
+      parent,
+      subject,
+      author,
+      time: Number(time),
+      boundary: parent === null && edges.includes(sha),
+    };
   });
 }
 
@@ -156,7 +178,7 @@ function diffTree(format: readonly string[], parent: string | null, sha: string)
   return ["diff-tree", "-r", "-M", "--root", "--no-commit-id", ...format, "--end-of-options", ...ends, "--"];
 }
 
-async function attributesAt(
+export async function attributesAt(
   repoDir: string,
   sha: string,
   paths: readonly string[],

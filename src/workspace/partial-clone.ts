@@ -44,8 +44,16 @@ export async function allowLazyFetch(root: string): Promise<void> {
 
 /** For a repository that borrows this one's objects, and so cannot fetch them itself. */
 export async function fetchFilesOf(repo: string, commit: string): Promise<void> {
-  if (!fetchesOnDemand(repo)) return;
-  const args = ["pack-objects", "--revs", "--stdout", "--quiet", "--window=0"];
-  // Packing fetches all that is missing in one request. The pack itself is not needed.
-  for await (const _chunk of gitStream(repo, args, { input: `--shallow ${commit}\n${commit}\n` }));
+  if (fetchesOnDemand(repo)) await packInVain(repo, ["--revs"], `--shallow ${commit}\n${commit}\n`);
+}
+
+/** In one request, where a diff would make one for each commit. */
+export async function fetchBlobs(repo: string, blobs: readonly string[]): Promise<void> {
+  if (fetchesOnDemand(repo)) await packInVain(repo, [], blobs.map((blob) => `${blob}\n`).join(""));
+}
+
+/** Packing fetches all that is missing in one request. The pack itself is not needed. */
+async function packInVain(repo: string, flags: readonly string[], input: string): Promise<void> {
+  const args = ["pack-objects", ...flags, "--stdout", "--quiet", "--window=0"];
+  for await (const _chunk of gitStream(repo, args, { input }));
 }

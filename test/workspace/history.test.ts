@@ -22,12 +22,14 @@ test("lists the first-parent line oldest first, and marks a shallow clone's edge
   const second = commit(repo, "-é | $(x)\n\nThe body", { a: "x" });
   git(repo, "merge", "-q", "-m", "Merge", "side");
   const merge = { sha: head(repo), parent: second, subject: "Merge", boundary: false };
-  expect(await commitsOf(repo)).toEqual([
+  expect(await commitsOf(repo)).toMatchObject([
     { sha: root, parent: null, subject: "Start", boundary: false },
     { sha: second, parent: root, subject: "-é | $(x)", boundary: false },
     merge,
   ]);
-  expect(await commitsOf(repo, 1)).toEqual([merge]);
+  expect(await commitsOf(repo, 1)).toEqual([
+    { ...merge, author: "test@example.invalid", time: Number(git(repo, "log", "-1", "--format=%ct")) },
+  ]);
   expect(await commitMessage(repo, second)).toBe("-é | $(x)\n\nThe body");
   expect(await changedFiles(repo, second, merge.sha)).toMatchObject([{ path: "side" }]);
   expect(await changedFiles(repo, null, root)).toMatchObject([{ path: "README.md", status: "added" }]);

@@ -3,18 +3,21 @@ import type { Timeline } from "../../agent-docs/timeline.js";
 import { isFaultless } from "../../model/checklist.js";
 import type { Store } from "../../store/store.js";
 import { taskMatcher } from "../../support/globs.js";
-import { readCommitFiles } from "../../workspace/ancestry.js";
 import { listCommits } from "../../workspace/history.js";
 import type { Repository } from "../../workspace/repository.js";
 import { LAST_SURVEY } from "../survey/survey.js";
 import { chooseTasks, codeAmong, type Prospect, recentStretch } from "./history/choose.js";
-import type { Candidate } from "./source.js";
+import { OF_SUBSTANCE } from "./history/substance.js";
+import type { Candidate, Outline, TaskSource } from "./source.js";
 
 /** Commits that a survey wants to read. It is also repeated only when there are this many new ones. */
 const SURVEY_NEEDS = 50;
 /** Of a short history, the survey gets this share. */
 const SURVEY_SHARE = 0.25;
 const REMEMBERED_TASKS = 30;
+
+/** The memo that names the HEAD at which the `survey` command last bought one. */
+export const SURVEY_COMMAND_HEAD = "survey:head";
 
 export interface Agenda {
   /** Null where a survey's lessons could not be tried. */
@@ -36,7 +39,7 @@ interface Pending extends Prospect {
 }
 
 /** A history in which lessons can be tried on later commits. */
-export interface History {
+export interface History extends Pick<TaskSource, "outlines"> {
   readonly repo: Repository;
   /** How far back tasks may come from. */
   readonly commits: number;
@@ -56,17 +59,23 @@ export async function drawUpAgenda(
   const line = (await listCommits(repo, history.commits + SURVEY_NEEDS)).map(({ sha }) => sha);
   const positions = new Map(line.map((sha, at) => [sha, at]));
   const positionOf = (sha: string | null | undefined): number => positions.get(sha ?? "") ?? -1;
+  // A survey that the user bought stands until the history has grown enough for another.
+  const boughtAt = positionOf(store.recall<string>(SURVEY_COMMAND_HEAD));
+  const standing =
+    boughtAt >= 0 && line.length - 1 - boughtAt < SURVEY_NEEDS
+      ? store.recall<string>(LAST_SURVEY)
+      : undefined;
   const surveyBefore = (first: number): number => {
+    if (standing) return positionOf(standing);
     const wanted = Math.max(first - 1, Math.min(SURVEY_NEEDS - 1, Math.floor(line.length * SURVEY_SHARE)));
     const last = positionOf(store.recall<string>(LAST_SURVEY));
     return last >= 0 && wanted < last + SURVEY_NEEDS ? last : wanted;
   };
   if (!history.chooses) {
-    return { surveyAt: line[surveyBefore(positionOf(pending[0]?.sha))] ?? null, tasks: pending };
+    return { surveyAt: standing ?? line[surveyBefore(positionOf(pending[0]?.sha))] ?? null, tasks: pending };
   }
 
-  const changes = await readCommitFiles(repo.root, repo.head, history.commits);
-  const filesOf = new Map(changes.map(({ sha, files }) => [sha, files]));
+  const outlines = await history.outlines?.();
   // A task from a conversation shows what the repository cannot, so it does not wait to be chosen.
   const begun = new Set([
     ...store.tasks.begunKeys(),
@@ -75,8 +84,10 @@ export async function drawUpAgenda(
   const prospects = pending
     .filter(({ key }) => !begun.has(key))
     .map((candidate): Pending => {
-      const files = filesOf.get(candidate.sha ?? "") ?? [];
-      return { candidate, files, code: codeAmong(files), position: positionOf(candidate.sha) };
+      const outline = outlines?.get(candidate.key);
+      const { files = [], substance, followUps = [] } = outline ?? {};
+      const [position, correctedAt] = [positionOf(candidate.sha), positionOf(followUps.at(-1))];
+      return { candidate, files, code: codeOf(outline), position, substance, correctedAt };
     });
   const surveyed = surveyBefore(recentStretch(prospects, progress.reach())[0]?.position ?? 0);
 
@@ -97,17 +108,28 @@ export async function drawUpAgenda(
       yield candidate;
     }
   }
-  return { surveyAt: line[surveyed] ?? null, tasks: tasks() };
+  return { surveyAt: standing ?? line[surveyed] ?? null, tasks: tasks() };
 }
 
-/** `candidates` are among the last `commits` of the history, oldest first. */
-export async function newestWithCodeFirst(
-  repo: Repository,
+/** For commands that learn nothing on the way: the newest of substance first, then the rest by how much they have. */
+export async function mostSubstantialFirst(
+  source: Pick<TaskSource, "outlines">,
   candidates: readonly Candidate[],
-  commits: number,
 ): Promise<Candidate[]> {
-  const changes = await readCommitFiles(repo.root, repo.head, commits);
-  const withCode = new Set(changes.filter(({ files }) => codeAmong(files).length > 0).map(({ sha }) => sha));
-  const rank = ({ sha }: Candidate): number => Number(!withCode.has(sha ?? ""));
-  return candidates.toReversed().sort((a, b) => rank(a) - rank(b));
+  const outlines = await source.outlines?.();
+  const ranked = candidates.map((candidate) => {
+    const outline = outlines?.get(candidate.key);
+    return {
+      candidate,
+      rank: codeOf(outline).length === 0 ? -1 : Math.min(OF_SUBSTANCE, outline?.substance ?? 0),
+    };
+  });
+  return ranked
+    .reverse()
+    .sort((a, b) => b.rank - a.rank)
+    .map(({ candidate }) => candidate);
+}
+
+function codeOf(outline: Outline | undefined): string[] {
+  return outline === undefined || outline.skip ? [] : codeAmong(outline.files);
 }

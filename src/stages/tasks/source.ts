@@ -1,6 +1,7 @@
 import type { Item } from "../../model/checklist.js";
 import type { TaskSourceName } from "../../model/rows.js";
 import type { DocSet } from "../../workspace/doc-set.js";
+import type { FollowUp } from "../../workspace/history.js";
 import type { TaskBase } from "../../workspace/workspace.js";
 
 /** Something that may become a task. Listing candidates is cheap, and loading one is free. */
@@ -23,6 +24,25 @@ export interface Skip {
   readonly isFault?: boolean;
 }
 
+/** A commit of `base.repo` whose `paths` solve the task. Read them with `solvedFiles`. */
+export interface Solution {
+  readonly sha: string;
+  readonly paths: readonly string[];
+  /** The files as its follow-ups left them, which no commit has. */
+  readonly amended?: DocSet;
+}
+
+/** What is known of a candidate without loading it. */
+export interface Outline {
+  /** Why it is no task. Undefined where only loading it will tell. */
+  readonly skip: string | null | undefined;
+  readonly files: readonly string[];
+  /** How much an attempt at it can show, from 0 to 1. */
+  readonly substance: number;
+  /** Their shas, oldest first. */
+  readonly followUps: readonly string[];
+}
+
 export interface Draft {
   readonly base: TaskBase;
   /** Without agent docs. Null in prompt mode. */
@@ -30,8 +50,10 @@ export interface Draft {
   readonly files: readonly string[];
   /** The task prompt, or what to ask the writer for it. `room` is the share of the usual length to fill. */
   readonly prompt: string | { ask(room: number): Promise<string> };
-  /** A commit of `base.repo` whose `paths` solve the task, if there is one. Checks are confirmed against it. */
-  readonly solution: { readonly sha: string; readonly paths: readonly string[] } | null;
+  /** Checks are confirmed against it. */
+  readonly solution: Solution | null;
+  /** The maintainers' corrections of the commit, oldest first. `realDiff` has those that apply to it alone. */
+  readonly followUps?: readonly FollowUp[];
   /** Commands that the source wants run on every attempt. */
   readonly finalChecks: readonly string[];
   /** Checklist items that come with the task. */
@@ -48,6 +70,8 @@ export interface TaskSource {
   readonly notices: readonly string[];
   /** Files that hold answers, for the sandbox to hide. */
   readonly answerFiles: readonly string[];
+  /** By key. All are read at once, the first time. */
+  outlines?(): Promise<ReadonlyMap<string, Outline>>;
   /** By key, a name for each candidate's change that survives a rebase. */
   changeIds?(candidates: readonly Candidate[]): Promise<Map<string, string>>;
 }

@@ -15,7 +15,7 @@ import { git, gitBytes } from "../../workspace/git.js";
 import { listFilesAt, readFileAt } from "../../workspace/repository.js";
 import type { Draft } from "./source.js";
 
-type Work = Pick<Draft, "base" | "realDiff" | "files" | "solution" | "censorDocs">;
+type Work = Pick<Draft, "base" | "realDiff" | "files" | "solution" | "followUps" | "censorDocs">;
 
 const MOST_OWN_PAGES = 100;
 
@@ -66,7 +66,10 @@ export class TaskDocs {
     const oldLines = new Set<string>();
     for (const path of before) for (const line of await this.linesAt(base.commit, path)) oldLines.add(line);
     const ownLines: string[] = [];
-    for (const path of changed) ownLines.push(...(await this.linesAt(this.work.solution?.sha ?? "", path)));
+    for (const [from, to] of this.answerSteps()) {
+      for (const path of await this.pagesChanged(from, to))
+        for (const line of await this.linesAt(to, path)) ownLines.push(line);
+    }
 
     const isUnborn = (path: string): boolean => {
       if (old.has(path) || servesAsEntry(docs, path)) return false;
@@ -136,13 +139,23 @@ export class TaskDocs {
     return this.once("files", () => listFilesAt(this.work.base.repo, this.work.base.commit));
   }
 
-  /** The pages, for agents or for people, that the task's own commit changed. */
-  private changedPages(): Promise<string[]> {
-    const { base, solution } = this.work;
-    return this.once("changed", async () => {
-      if (solution === null || base.carve) return [];
-      const args = ["diff-tree", "-r", "-z", "--name-only", "--no-renames", base.commit, solution.sha];
-      const paths = (await git(base.repo, args)).split("\0");
+  /** The task's own commit and its follow-ups, each after the commit before it. */
+  private answerSteps(): (readonly [from: string, to: string])[] {
+    const { base, solution, followUps = [] } = this.work;
+    if (solution === null || base.carve) return [];
+    return [[base.commit, solution.sha], ...followUps.map(({ sha }) => [`${sha}^`, sha] as const)];
+  }
+
+  /** The pages, for agents or for people, that the answer changed. */
+  private async changedPages(): Promise<string[]> {
+    const steps = await Promise.all(this.answerSteps().map(([from, to]) => this.pagesChanged(from, to)));
+    return [...new Set(steps.flat())];
+  }
+
+  private pagesChanged(from: string, to: string): Promise<string[]> {
+    return this.once(`changed by ${to}`, async () => {
+      const args = ["diff-tree", "-r", "-z", "--name-only", "--no-renames", from, to];
+      const paths = (await git(this.work.base.repo, args)).split("\0");
       return paths.filter((path) => isProse(path) || kindOfDoc(path) !== null).slice(0, MOST_OWN_PAGES);
     });
   }

@@ -1,6 +1,7 @@
 import type { Stage } from "../../machinery/jobs/executor.js";
 import type { TaskRow } from "../../model/rows.js";
 import type { DocSet } from "../../workspace/doc-set.js";
+import type { FollowUp } from "../../workspace/history.js";
 import type { Draft } from "./source.js";
 
 /** What runs on every attempt at a task, besides its reviewers. */
@@ -16,6 +17,8 @@ export interface OpenTask
     Pick<TaskRow, "id" | "key" | "title" | "sha"> {
   readonly prompt: string;
   readonly stage: Stage;
+  /** The maintainers' corrections of the commit, oldest first. For the writer, and never for an attempt. */
+  readonly followUps: readonly FollowUp[];
 }
 
 /** One that is ready for attempts. */

@@ -83,12 +83,13 @@ export class Tasks {
     const { store, source } = this.needs;
     const prompt = await this.promptFor(candidate, draft);
     if (typeof prompt !== "string") return prompt && this.skip(candidate, prompt);
-    const { base, realDiff, files } = draft;
+    const { base, realDiff, files, followUps = [] } = draft;
     const { id, key, title, sha } = this.save(candidate, {
       state: "ready",
       reason: null,
       prompt,
       files,
+      followUps: followUps.map((one) => one.sha),
       baseSha: base.commit,
       base: store.putText(JSON.stringify(base)),
       realDiff: realDiff === null ? null : store.putText(realDiff),
@@ -96,7 +97,18 @@ export class Tasks {
     });
     const changeId = (await source.changeIds?.([candidate]))?.get(candidate.key);
     if (changeId) store.tasks.update(id, { changeId });
-    return { id, key, title, sha, prompt, base, realDiff, files, stage: withTaskDocs(stage, draft) };
+    return {
+      id,
+      key,
+      title,
+      sha,
+      prompt,
+      base,
+      realDiff,
+      files,
+      followUps,
+      stage: withTaskDocs(stage, draft),
+    };
   }
 
   private async stage({ base }: Draft): Promise<Stage | Skip> {

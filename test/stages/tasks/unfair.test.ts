@@ -1,7 +1,7 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { findReverts } from "../../../src/stages/tasks/history/reverts.js";
+import { outlineHistory } from "../../../src/stages/tasks/history/outline.js";
 import { changesOnlyVersions } from "../../../src/stages/tasks/history/versions.js";
 import { openRepository } from "../../../src/workspace/repository.js";
 import { commit, git, makeRepo, tempDir } from "../../helpers/repo.js";
@@ -108,8 +108,10 @@ async function skipped(...steps) {
   const repo = makeRepo({ "a.js": "1\n2\n3\n" });
   const shas: string[] = [];
   for (const [message, files] of steps) shas.push(commit(repo, message.replace("FIRST", shas[0]), files));
-  const reasons = await findReverts(await openRepository(repo), 50);
-  return shas.filter((sha) => reasons.has(sha)).map((sha) => git(repo, "log", "-1", "--format=%s", sha));
+  const outlines = await outlineHistory(await openRepository(repo), 50, () => false);
+  return shas
+    .filter((sha) => /revert/.test(outlines.get(sha).skip))
+    .map((sha) => git(repo, "log", "-1", "--format=%s", sha));
 }
 
 const a = (lines) => ({ "a.js": `${[...lines].join("\n")}\n` });

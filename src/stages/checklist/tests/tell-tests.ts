@@ -4,7 +4,7 @@ import { fromRaw, rawLines } from "../../../support/bytes.js";
 import type { DocSet } from "../../../workspace/doc-set.js";
 import { GitError, gitStream } from "../../../workspace/git.js";
 import { listFilesAt } from "../../../workspace/repository.js";
-import { hasTestName, isInTestFolder, isTestFile } from "./test-files.js";
+import { hasTestName, isInTestFolder, isTestFile } from "../../tasks/history/test-paths.js";
 
 const CODE =
   /\.([cm]?[jt]sx?|vue|svelte|py|rb|go|rs|java|kt|scala|cs|php|swift|dart|exs?|lua|[ch](pp)?|cc|sh)$/;

@@ -1,6 +1,7 @@
 // Which commits a budget is spent on. Nothing here knows which side of a trial did better.
 import { posix } from "node:path";
 import { isCode } from "./skips.js";
+import { OF_SUBSTANCE } from "./substance.js";
 
 /** A commit that is not yet done. */
 export interface Prospect {
@@ -8,6 +9,10 @@ export interface Prospect {
   readonly position: number;
   /** The files of code that it changes. */
   readonly code: readonly string[];
+  /** How much an attempt at it can show, from 0 to 1. All are alike without it. */
+  readonly substance?: number;
+  /** The place of its last follow-up. What is learned from it can be tried only after that. */
+  readonly correctedAt?: number;
 }
 
 export interface Outlook<T> {
@@ -21,8 +26,8 @@ export interface Outlook<T> {
 
 /** Commits that are looked at for each one that is taken. */
 const CHOICE = 4;
-/** A change of more files than this is rarely one request. */
-const SPRAWLING = 20;
+/** To find that many of substance, the choice goes back this many times as far. */
+const FURTHEST = 3;
 
 /** Commits that change only these are mostly upkeep: CI, tools' settings and lists of dependencies. */
 const UPKEEP =
@@ -32,9 +37,15 @@ export function codeAmong(files: readonly string[]): string[] {
   return files.filter((path) => !UPKEEP.test(path) && isCode({ path, binary: false, generated: false }));
 }
 
-/** The newest commits with code, some four for each task that can be paid for. `prospects` is oldest first. */
+/**
+ * The newest commits of substance, some four for each task that can be paid for. Lesser ones only fill up to
+ * one for each. `prospects` is oldest first.
+ */
 export function recentStretch<T extends Prospect>(prospects: readonly T[], affordable: number): T[] {
-  return prospects.filter(hasCode).slice(-CHOICE * Math.max(1, affordable));
+  const wanted = Math.max(1, affordable);
+  const recent = prospects.filter(hasCode).slice(-FURTHEST * CHOICE * wanted);
+  const least = Math.min(OF_SUBSTANCE, recent.map(substanceOf).sort((a, b) => b - a)[wanted - 1] ?? 0);
+  return recent.filter((prospect) => substanceOf(prospect) >= least).slice(-CHOICE * wanted);
 }
 
 /**
@@ -65,6 +76,8 @@ export function* chooseTasks<T extends Prospect>(
       yield best;
       for (const area of areasOf(best.code)) taken.set(area, (taken.get(area) ?? 0) + 1);
       ahead = ahead.slice(ahead.indexOf(best) + 1);
+      const afterFollowUps = ahead.filter(({ position }) => position > (best.correctedAt ?? -1));
+      if (afterFollowUps.length >= affordable()) ahead = afterFollowUps;
     }
   }
   yield* prospects.filter((prospect) => !hasCode(prospect));
@@ -79,7 +92,7 @@ function mostTelling<T extends Prospect>(
   const missed = new Set(outlook.missed().flatMap(areasOf));
   const worth = (prospect: T): number => {
     const areas = areasOf(prospect.code);
-    const size = prospect.code.length > SPRAWLING ? 0 : Math.min(3, prospect.code.length);
+    const size = 3 * substanceOf(prospect);
     const freshness = 1 / (1 + Math.min(...areas.map((area) => taken.get(area) ?? 0)));
     const misses = Number(areas.some((area) => missed.has(area)));
     return 3 * outlook.lessonsFor(prospect) + size + misses + 1.5 * freshness;
@@ -87,6 +100,10 @@ function mostTelling<T extends Prospect>(
   return few
     .map((prospect) => ({ prospect, worth: worth(prospect) }))
     .reduce((a, b) => (b.worth >= a.worth ? b : a)).prospect;
+}
+
+function substanceOf({ substance = 1 }: Prospect): number {
+  return substance;
 }
 
 function hasCode({ code }: Prospect): boolean {

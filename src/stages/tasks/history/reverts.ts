@@ -1,11 +1,12 @@
 // Work that the team took back is no right answer, and the answer to a revert is in the workspace's history.
-import { type Commit, listCommits } from "../../../workspace/history.js";
-import { type BlobChange, blobChanges, lineSums, messagesUnder } from "../../../workspace/history-scan.js";
-import type { Repository } from "../../../workspace/repository.js";
+import type { Commit } from "../../../workspace/history.js";
+import type { BlobChange } from "../../../workspace/history-scan.js";
+import type { Scanned } from "./scan.js";
 import { isCode } from "./skips.js";
 
 /** Further apart than this, code that returns to an earlier state without a word is taken for new work. */
 const NEARBY = 20;
+const SHORTEST_SHA = 7;
 const SAYS_REVERT = /^(Revert|Reapply) "|^revert(\(.*\))?!?: /i;
 const NAMES_COMMIT =
   /\b(?:revert(?:s|ed|ing)?|back(?:s|ed)? out|undo(?:es)?)(?: commit| changeset)?:?\s+([0-9a-f]{7,64})\b/gi;
@@ -19,15 +20,19 @@ interface Undoing {
   readonly isExact: boolean;
 }
 
-/** By sha, why each of the last `count` first-parent commits is no task, if a revert is the cause. */
-export async function findReverts(repo: Repository, count: number): Promise<Map<string, string>> {
-  const line = await listCommits(repo, count + NEARBY);
-  const [blobs, messages] = await Promise.all([blobChanges(repo.root, line), messagesUnder(repo.root, line)]);
-  const changes = line.map(({ sha }) =>
-    (blobs.get(sha) ?? []).filter(({ path }) => isCode({ path, binary: false, generated: false })),
+/**
+ * By sha, why each commit of the first-parent line is no task, if a revert is the cause. `messages` has those
+ * of each commit, and of the commits that it merged.
+ */
+export function findReverts(
+  line: readonly Scanned[],
+  messages: readonly ReadonlyMap<string, string>[],
+): Map<string, string> {
+  const changes = line.map(({ blobs }) =>
+    blobs.filter(({ path, from, to }) => from !== to && isCode({ path, binary: false, generated: false })),
   );
   const restored = byBlobs(changes);
-  const whole = [...(await byLines(repo.root, line, changes)), ...byMessages(line, messages)];
+  const whole = [...byLines(line, changes), ...byMessages(line, messages)];
   const reverts = new Set([...restored.reverts, ...whole.map(({ by }) => by)]);
 
   const reasons = new Map<string, string>();
@@ -72,46 +77,46 @@ function byBlobs(changes: readonly BlobChange[][]): { undoings: Undoing[]; rever
 }
 
 /** The same lines the other way round, in files that have changed elsewhere meanwhile. */
-async function byLines(
-  repoDir: string,
-  line: readonly Commit[],
-  changes: readonly BlobChange[][],
-): Promise<Undoing[]> {
+function byLines(line: readonly Scanned[], changes: readonly BlobChange[][]): Undoing[] {
   const paths = changes.map((files) => files.map(({ path }) => path).join("\0"));
-  const pairs = paths.flatMap((own, by) => {
-    const earlier = Array.from({ length: Math.min(by, NEARBY) }, (_, back) => by - back - 1);
-    return earlier.filter((at) => own !== "" && paths[at] === own).map((target) => ({ target, by }));
+  return line.flatMap(({ lineSum }, by) => {
+    const earlier = Array.from(
+      { length: lineSum === 0n ? 0 : Math.min(by, NEARBY) },
+      (_, back) => by - back - 1,
+    );
+    const target = earlier.find((at) => line[at]?.lineSum === -lineSum && paths[at] === paths[by]);
+    return target === undefined ? [] : [{ target, by, isExact: true }];
   });
-  const paired = new Set(pairs.flatMap(({ target, by }) => [target, by]));
-  const sums = await lineSums(
-    repoDir,
-    line.filter((_commit, at) => paired.has(at)),
-  );
-  const sumAt = (at: number): bigint => sums.get(line[at]?.sha ?? "") ?? 0n;
-  const inverse = pairs.filter(({ target, by }) => sumAt(by) !== 0n && sumAt(by) === -sumAt(target));
-  return inverse
-    .filter(({ by }, index) => inverse[index - 1]?.by !== by)
-    .map((pair) => ({ ...pair, isExact: true }));
 }
 
-/** `messages` has those of each commit, and of the commits that it merged. */
 function byMessages(line: readonly Commit[], messages: readonly ReadonlyMap<string, string>[]): Undoing[] {
-  const plain = (subject: string): string => subject.replace(/( \(#\d+\))+$/, "");
+  /** The latest commit that goes by each name: the start of a sha, a request's number or a subject. */
+  const latest = new Map<string, { at: number; sha: string }>();
   return messages.flatMap((own, by) => {
     const text = [...own.values()].join("\n");
-    const latest = (fits: (commit: Commit, at: number) => boolean): number =>
-      line.findLastIndex((commit, at) => at < by && fits(commit, at));
-    const shas = [...text.matchAll(NAMES_COMMIT)].map(([, start = ""]) =>
-      latest((_commit, at) => [...(messages[at]?.keys() ?? [])].some((sha) => sha.startsWith(start))),
+    const subject = line[by]?.subject ?? "";
+    const shas = [...text.matchAll(NAMES_COMMIT)].flatMap(([, start = ""]) => {
+      const found = latest.get(`sha ${start.slice(0, SHORTEST_SHA)}`);
+      return found?.sha.startsWith(start) ? [found] : [];
+    });
+    const requests = [...text.matchAll(NAMES_REQUEST)].flatMap(
+      ([, number]) => latest.get(`request ${number}`) ?? [],
     );
-    const requests = [...text.matchAll(NAMES_REQUEST)].map(([, number]) =>
-      latest(({ subject }) => subject.endsWith(`(${number})`) || subject.includes(`request ${number} `)),
-    );
-    const targets = [...shas, ...requests].filter((at) => at >= 0);
     // A rebase changes the sha that the message names, and keeps the subject.
-    const [, quoted, bare] = /^Revert "(.+)"$|^revert: (.+)$/i.exec(plain(line[by]?.subject ?? "")) ?? [];
+    const [, quoted, bare] = /^Revert "(.+)"$|^revert: (.+)$/i.exec(withoutRequests(subject)) ?? [];
     const title = quoted ?? bare;
-    if (targets.length === 0 && title) targets.push(latest(({ subject }) => plain(subject) === plain(title)));
-    return targets.filter((at) => at >= 0).map((target) => ({ target, by, isExact: false }));
+    const titled = title === undefined ? undefined : latest.get(`subject ${withoutRequests(title)}`);
+    const targets = shas.length + requests.length === 0 && titled ? [titled] : [...shas, ...requests];
+
+    for (const sha of own.keys()) latest.set(`sha ${sha.slice(0, SHORTEST_SHA)}`, { at: by, sha });
+    const [, squashed, merged] = /\((#\d+)\)$|request (#\d+) /.exec(subject) ?? [];
+    for (const name of [`subject ${withoutRequests(subject)}`, `request ${squashed ?? merged}`])
+      latest.set(name, { at: by, sha: "" });
+    return targets.map(({ at }) => ({ target: at, by, isExact: false }));
   });
+}
+
+function withoutRequests(subject: string): string {
+  const words = subject.split(" ");
+  return words.slice(0, words.findLastIndex((word) => !/^\(#\d+\)$/.test(word)) + 1).join(" ");
 }

@@ -2,8 +2,9 @@ import { count } from "../../../support/text.js";
 import { type Commit, commitsChanging, listCommits, patchIds } from "../../../workspace/history.js";
 import type { Repository } from "../../../workspace/repository.js";
 import type { Draft, Skip, TaskSource } from "../source.js";
-import { changeBetween, pathsOf, realChange, unreadable } from "./real-change.js";
-import { findReverts } from "./reverts.js";
+import { asLeft, readFollowUps } from "./as-left.js";
+import { type OutlinedCommit, outlineHistory } from "./outline.js";
+import { unreadable } from "./real-change.js";
 import { isCode } from "./skips.js";
 import { renderTaskPrompt } from "./task-prompt.js";
 
@@ -15,19 +16,18 @@ export interface HistoryOptions {
   isAgentDoc(path: string): boolean;
 }
 
-const keyOf = (commit: Commit): string => `commit:${commit.sha}`;
+const keyOf = (commit: Pick<Commit, "sha">): string => `commit:${commit.sha}`;
 
 /** Each commit on the first-parent line is a task. A merge is one change against its first parent. */
 export async function historySource(repo: Repository, options: HistoryOptions): Promise<TaskSource> {
   const commits = await listCommits(repo, options.commits);
   const inScope = repo.scope === undefined ? null : await commitsChanging(repo, repo.scope, options.commits);
-  let reverts: Promise<Map<string, string>> | undefined;
+  let outlined: Promise<Map<string, OutlinedCommit>> | undefined;
+  const outline = (): Promise<Map<string, OutlinedCommit>> =>
+    (outlined ??= outlineHistory(repo, options.commits, options.isAgentDoc));
   const load = async (commit: Commit): Promise<Draft | Skip> => {
-    const draft = await loadCommit(repo, commit, options);
-    if ("skip" in draft) return draft;
-    reverts ??= findReverts(repo, options.commits);
-    const skip = (await reverts).get(commit.sha);
-    return skip ? { skip } : draft;
+    const { skip, followUps = [] } = (await outline()).get(commit.sha) ?? {};
+    return skip ? { skip } : loadCommit(repo, commit, followUps, options);
   };
   return {
     name: "history",
@@ -43,6 +43,7 @@ export async function historySource(repo: Repository, options: HistoryOptions): 
         sha: commit.sha,
         load: () => load(commit).catch(unreadable),
       })),
+    outlines: async () => new Map([...(await outline()).values()].map((commit) => [keyOf(commit), commit])),
     async changeIds(candidates) {
       const keys = new Set(candidates.map(({ key }) => key));
       const wanted = commits.filter((commit) => commit.parent !== null && keys.has(keyOf(commit)));
@@ -52,14 +53,19 @@ export async function historySource(repo: Repository, options: HistoryOptions): 
   };
 }
 
-async function loadCommit(repo: Repository, commit: Commit, options: HistoryOptions): Promise<Draft | Skip> {
+async function loadCommit(
+  repo: Repository,
+  commit: Commit,
+  followUpShas: readonly string[],
+  options: HistoryOptions,
+): Promise<Draft | Skip> {
   const { sha, parent } = commit;
   if (commit.boundary) return { skip: `The shallow clone lacks its parent. ${DEEPEN}`, forNow: true };
   if (parent === null) return { skip: "The first commit has nothing to start from" };
 
-  const real = await realChange(await changeBetween(repo.root, parent, sha), options.isAgentDoc);
+  const real = await asLeft(repo.root, parent, sha, followUpShas, options.isAgentDoc);
   if ("skip" in real) return real;
-  const { realDiff, files } = real;
+  const { realDiff, files, solution } = real;
   const oldPaths = files
     .filter(isCode)
     .filter(({ status }) => status !== "added")
@@ -71,7 +77,8 @@ async function loadCommit(repo: Repository, commit: Commit, options: HistoryOpti
     prompt: {
       ask: (room) => renderTaskPrompt({ repo: repo.root, sha, parent, diff: realDiff, oldPaths }, room),
     },
-    solution: { sha, paths: pathsOf(files) },
+    solution,
+    followUps: await readFollowUps(repo.root, followUpShas, options.isAgentDoc),
     finalChecks: [],
   };
 }

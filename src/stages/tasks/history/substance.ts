@@ -1,0 +1,53 @@
+// How much an attempt at a commit can show. A few lines leave an agent no room to work otherwise than the maintainers.
+import { stemsOf } from "../../../agent-docs/text/words.js";
+import type { Size } from "./scan.js";
+
+/** From here on, a commit is as good a task as is worth waiting for. */
+export const OF_SUBSTANCE = 0.6;
+
+/** Lines of source from which a change counts in full, and up to which it is still one request. */
+const FULL_LINES = 25;
+const LONG_LINES = 150;
+/** A change of more files than this is rarely one request. */
+const SPRAWLING = 20;
+const WITHOUT_TESTS = 0.65;
+const AS_TWIN = 0.3;
+/** Twins are looked for among this many of the commits that were preferred at each file. */
+const MOST_COMPARED = 50;
+
+export interface Change {
+  readonly subject: string;
+  /** Its files of code that are no tests. */
+  readonly sources: readonly string[];
+  readonly size: Size | null;
+}
+
+/** From 0 to 1 for each, oldest first. Of changes that are much alike, only the best counts in full. */
+export function substanceOfEach(changes: readonly Change[]): number[] {
+  const rated = changes.map((change) => ({
+    change,
+    substance: bySize(change),
+    words: stemsOf(change.subject.slice(0, 200).replace(/\d+/g, "")),
+  }));
+  const preferredAt = new Map<string, Set<string>[]>();
+  for (const one of rated.toReversed().sort((a, b) => b.substance - a.substance)) {
+    const sources = one.change.sources.slice(0, SPRAWLING);
+    if (sources.some((path) => preferredAt.get(path)?.some((other) => areAlike(one.words, other))))
+      one.substance *= AS_TWIN;
+    else
+      for (const path of sources)
+        preferredAt.set(path, [...(preferredAt.get(path) ?? []).slice(1 - MOST_COMPARED), one.words]);
+  }
+  return rated.map(({ substance }) => substance);
+}
+
+function bySize({ sources, size }: Change): number {
+  if (size === null) return 0;
+  const lines = Math.min(1, size.source / FULL_LINES, LONG_LINES / size.source, SPRAWLING / sources.length);
+  return lines * (size.tests > 0 ? 1 : WITHOUT_TESTS);
+}
+
+function areAlike(a: ReadonlySet<string>, b: ReadonlySet<string>): boolean {
+  const shared = [...a].filter((word) => b.has(word)).length;
+  return shared > 0 && shared >= 0.6 * Math.max(a.size, b.size);
+}
