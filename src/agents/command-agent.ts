@@ -33,6 +33,7 @@ export function createCommandAgent(
     const command = commandIn(request.place.dir);
     const result = await context.launcher.run({
       argv: [...command.argv, promptArgument(request.prompt, promptFile)],
+      userWords: command.argv,
       place: request.place,
       env: {
         ...agentEnv(context, request, [MODEL_PROVIDER_KEYS]),

@@ -1,7 +1,7 @@
 import type { ProcessResult } from "../process/launcher.js";
+import { denialIn } from "../process/sandbox/denial.js";
 import { oneLine, printable } from "../support/text.js";
 import type { Failure } from "./agent.js";
-import { denialIn } from "./denial.js";
 import { classifyErrorText, isOutOfCredit } from "./http-failure.js";
 
 /** Why a program that told nothing in a structured way has failed. Its reply is never read for this. */
@@ -17,7 +17,7 @@ export function exitFailure(program: string, result: ProcessResult): Failure {
   if (["rate-limit", "login", "context"].includes(stated.class) || isOutOfCredit(stated)) {
     return { ...stated, detail: `${program} ${how}: ${stated.detail}` };
   }
-  const denial = denialIn(result.stderr);
+  const denial = result.denial && denialIn(result.stderr);
   const fix = denial ? ` (${denial})` : "";
   return { class: "passing", detail: `${program} ${how}${said && `: ${oneLine(said, 500)}`}${fix}` };
 }

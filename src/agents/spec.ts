@@ -1,6 +1,6 @@
+import { findProgram } from "../process/paths.js";
 import { UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
-import { findProgram } from "./find-program.js";
 import type { PresetName } from "./presets/all.js";
 import { PRESET_NAMES, PRESETS, programOf } from "./presets/all.js";
 import { splitCommand } from "./split-command.js";

@@ -23,6 +23,8 @@ export interface ProcessRequest {
   readonly writable?: readonly string[];
   /** What the sandbox lets it read even inside a hidden folder, such as its own script. */
   readonly readable?: readonly string[];
+  /** The part of `argv` that the user wrote, if not all. What it names in the machine's /tmp stays in view. */
+  readonly userWords?: readonly string[];
 }
 
 export interface ProcessResult {
@@ -33,6 +35,8 @@ export interface ProcessResult {
   readonly stdout: string;
   readonly stderr: string;
   readonly durationMs: number;
+  /** If the program failed over a path that the sandbox refused: a sentence with that path and the fix. */
+  readonly denial?: string | undefined;
 }
 
 /** Starts every program that nightschool does not trust. When `run` returns, none of its processes is left. */

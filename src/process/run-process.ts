@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { execa, type ResultPromise } from "execa";
@@ -8,8 +9,9 @@ import type { ProcessRequest, ProcessResult } from "./launcher.js";
 import type { Ledger } from "./ledger.js";
 import { CappedBytes, LineSplitter, leftOut } from "./output.js";
 import type { LiveProcess, ProcessTable } from "./process-table.js";
+import { denialIn } from "./sandbox/denial.js";
 import type { Sandbox } from "./sandbox/sandbox.js";
-import { tempVariables } from "./temp-dir.js";
+import { javaTempVariable, makeTempDir, tempVariables } from "./temp-dir.js";
 
 const MAX_STDOUT_BYTES = 2 * 2 ** 20;
 const MAX_STDERR_BYTES = 256 * 2 ** 10;
@@ -60,8 +62,9 @@ async function startAndWatch(runtime: Runtime, request: ProcessRequest, marker: 
   runtime.families.add(family);
   try {
     const outcome = await watch(runtime, request, child, family);
-    const refused = outcome.ending === "exited" && runtime.sandbox?.failedToStart(outcome);
-    return refused ? notStarted(request, outcome.stderr.trim()) : outcome;
+    if (!runtime.sandbox || outcome.ending !== "exited" || outcome.exitCode === 0) return outcome;
+    if (runtime.sandbox.failedToStart(outcome)) return notStarted(request, outcome.stderr.trim());
+    return { ...outcome, denial: denialIn(`${outcome.stdout}\n${outcome.stderr}`, request.place.dir) };
   } finally {
     runtime.families.delete(family);
   }
@@ -70,12 +73,14 @@ async function startAndWatch(runtime: Runtime, request: ProcessRequest, marker: 
 function start(sandbox: Sandbox | null, request: ProcessRequest, marker: string): ResultPromise {
   const cwd = resolve(request.place.dir);
   // First, since the sandbox opens only folders that exist.
-  const temp = tempVariables(request, marker, sandbox !== null);
-  const { argv, env } = sandbox?.wrap(request) ?? request;
+  mkdirSync(request.place.scratchDir, { recursive: true });
+  const { argv, env, hasPrivateTmp } = sandbox?.wrap(request) ?? { ...request, hasPrivateTmp: false };
+  const tempDir = hasPrivateTmp ? "/tmp" : makeTempDir(request.place, marker);
+  const java = sandbox !== null && !hasPrivateTmp && javaTempVariable(tempDir, env);
   const [program = "", ...args] = argv;
   return execa(program, args, {
     cwd,
-    env: { ...env, ...temp, PWD: cwd, [marker]: "1" },
+    env: { ...env, ...tempVariables(tempDir), ...java, PWD: cwd, [marker]: "1" },
     extendEnv: false,
     // A session of its own, which the terminal's signals do not reach.
     detached: true,

@@ -1,28 +1,27 @@
 import { mkdirSync, symlinkSync, unlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import type { ProcessRequest } from "./launcher.js";
+import type { Place, ProcessRequest } from "./launcher.js";
 
 /** A socket's whole path may have 104 bytes on macOS, and programs make theirs some 35 below TMPDIR. */
 const LONGEST_TEMP_DIR = 64;
 
 const linkOf = (marker: string): string => `/tmp/ns-${marker.slice(-12)}`;
 
-/** Makes a call's temporary folder, and the variables that lead each kind of program to it. */
-export function tempVariables(
-  { place, env }: ProcessRequest,
-  marker: string,
-  isSandboxed: boolean,
-): Record<string, string> {
-  const real = join(resolve(place.scratchDir), "tmp");
+/** Makes a call's temporary folder, and returns a path to it that is short enough. */
+export function makeTempDir({ scratchDir }: Place, marker: string): string {
+  const real = join(resolve(scratchDir), "tmp");
   mkdirSync(real, { recursive: true });
-  const dir = Buffer.byteLength(real) > LONGEST_TEMP_DIR ? shortWayTo(real, linkOf(marker)) : real;
-  return {
-    ...{ TMPDIR: dir, TMP: dir, TEMP: dir, CLAUDE_CODE_TMPDIR: dir, TMPPREFIX: join(dir, "zsh") },
-    // Java announces this variable at each start, so it is set only where /tmp cannot be written.
-    ...(isSandboxed && {
-      JAVA_TOOL_OPTIONS: `"-Djava.io.tmpdir=${dir}" ${env.JAVA_TOOL_OPTIONS ?? ""}`.trim(),
-    }),
-  };
+  return Buffer.byteLength(real) > LONGEST_TEMP_DIR ? shortWayTo(real, linkOf(marker)) : real;
+}
+
+/** The variables that lead each kind of program to `dir`. */
+export function tempVariables(dir: string): Record<string, string> {
+  return { TMPDIR: dir, TMP: dir, TEMP: dir, CLAUDE_CODE_TMPDIR: dir, TMPPREFIX: join(dir, "zsh") };
+}
+
+/** Java ignores TMPDIR. It announces this variable at each start, so it is only for where /tmp cannot be written. */
+export function javaTempVariable(dir: string, env: ProcessRequest["env"]): Record<string, string> {
+  return { JAVA_TOOL_OPTIONS: `"-Djava.io.tmpdir=${dir}" ${env.JAVA_TOOL_OPTIONS ?? ""}`.trim() };
 }
 
 function shortWayTo(dir: string, link: string): string {

@@ -70,17 +70,15 @@ describe.runIf(process.platform === "linux")("in the sandbox", () => {
     const { launcher } = await openBench("require", decoyRoot());
     const dir = join(tempDir(), "deep".repeat(25));
     mkdirSync(dir);
-    const script = `python3 -c 'import multiprocessing; multiprocessing.Manager()' && cat <<END\n$TMPDIR\n$JAVA_TOOL_OPTIONS\nEND`;
-    const place = { dir, scratchDir: dir };
-    const { stdout, stderr } = await launcher.run({
-      argv: ["zsh", "-c", script],
-      place,
-      env: { PATH: "/usr/bin:/bin" },
-      timeoutMs: 60_000,
-    });
-    const [link, java] = stdout.split("\n");
-    expect([stderr, java]).toEqual(["", `"-Djava.io.tmpdir=${link}"`]);
-    expect(() => lstatSync(link)).toThrow("ENOENT");
+    const script = `python3 -c 'import multiprocessing; multiprocessing.Manager()' && cat <<END\n$TMPDIR\nEND`;
+    const request = { argv: ["zsh", "-c", script], place: { dir, scratchDir: dir }, timeoutMs: 60_000 };
+    const env = { PATH: "/usr/bin:/bin" };
+    expect(await launcher.run({ ...request, env })).toMatchObject({ stdout: "/tmp\n", stderr: "" });
+
+    // Without a /tmp of its own, a short link leads to the folder.
+    const { stdout, stderr } = await launcher.run({ ...request, env, writable: ["/tmp"] });
+    expect([stdout, stderr]).toEqual([expect.stringMatching(/^\/tmp\/ns-\w+\n$/), ""]);
+    expect(() => lstatSync(stdout.trim())).toThrow("ENOENT");
   });
 
   test("the same script reads and writes all of it without the sandbox", async () => {

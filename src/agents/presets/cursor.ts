@@ -18,6 +18,7 @@ export const cursor: Preset = {
   },
   stateFolders: (env, home) => [
     join(home, ".cursor"),
+    ...(env.CURSOR_CONFIG_DIR ? [env.CURSOR_CONFIG_DIR] : []),
     ...withLogin(xdg(env, home, "XDG_CONFIG_HOME", "cursor"), "auth.json", home),
   ],
   secrets: () => [/^CURSOR_/],

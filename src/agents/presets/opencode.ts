@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { z } from "zod";
+import { isFile } from "../../process/paths.js";
 import { copyLogins, keepRenewedLogins, readLogin } from "../../store/opencode-logins.js";
 import { MODEL_PROVIDER_KEYS } from "../agent-env.js";
-import { isFile } from "../find-program.js";
 import { XDG_FOLDERS, xdg } from "../state-folders.js";
 import type { Cloud } from "./clouds.js";
 import { opencodeReader } from "./opencode-events.js";

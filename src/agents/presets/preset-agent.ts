@@ -1,12 +1,13 @@
 import { homedir } from "node:os";
 import type { ProcessResult } from "../../process/launcher.js";
+import { findProgram } from "../../process/paths.js";
 import { CannotWorkError, messageOf } from "../../support/errors.js";
 import type { Agent, AgentEnding, AgentRequest, AgentResult, Failure } from "../agent.js";
 import { agentEnv } from "../agent-env.js";
 import { withCallFolder } from "../call-folder.js";
 import type { AgentContext } from "../context.js";
 import { exitFailure } from "../exit-failure.js";
-import { findProgram, neededToRun } from "../find-program.js";
+import { neededToRun } from "../find-program.js";
 import { LOGIN_FIX } from "../http-failure.js";
 import type { Tuning } from "../tuning.js";
 import { accountOf, PRESETS, type PresetName, programOf } from "./all.js";
@@ -73,6 +74,7 @@ export function createPresetAgent(
     const start = (signal: AbortSignal): Promise<ProcessResult> =>
       context.launcher.run({
         argv: [...(output.readsStderr ? MERGE_STDERR : []), program, ...invocation.args],
+        userWords: [],
         place: request.place,
         env: { ...env, ...invocation.env },
         // A first slash would make the prompt one of the program's own commands.

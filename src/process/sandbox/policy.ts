@@ -1,9 +1,17 @@
 import { existsSync, lstatSync, mkdirSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import type { ProcessRequest } from "../launcher.js";
+import { namesIn, within } from "../paths.js";
 import { conversationPaths, freshDatabases } from "./conversations.js";
 import { packageCaches } from "./package-caches.js";
 import { privatePaths } from "./private-paths.js";
+import {
+  makePrivateFolders,
+  type PrivateFolder,
+  pathsNamedBy,
+  sharedTempFolders,
+  withPrivateFolders,
+} from "./private-temp.js";
 
 /** What is in a `blank` folder cannot be read, but the program whose state it is may add to it. */
 type Access = "hidden" | "blank" | "read" | "write";
@@ -21,9 +29,11 @@ export interface Policy {
   readonly rules: readonly Rule[];
   /** Symlinks inside hidden folders that lead to something allowed. */
   readonly links: readonly Link[];
+  /** What stands in the place of /tmp and its like, before the rules apply. */
+  readonly privateFolders?: readonly PrivateFolder[];
 }
 
-interface Link {
+export interface Link {
   readonly path: string;
   readonly target: string;
 }
@@ -31,6 +41,7 @@ interface Link {
 export function policyFor(
   request: ProcessRequest,
   hidden: readonly string[],
+  { canMount = false } = {},
 ): { policy: Policy; env: Record<string, string> } {
   const { place, writable = [], readable = [] } = request;
   for (const path of writable) makeStateFolder(path);
@@ -38,19 +49,29 @@ export function policyFor(
   const personal = rulesFor("hidden", [...privatePaths(process.env), ...privatePaths(request.env)]);
   const secret = [...roots, ...personal];
 
-  const env = { ...request.env };
-  const past = rulesFor("hidden", [...conversationPaths(process.env), ...conversationPaths(request.env)]);
+  // rustup moves files between folders that are separate mounts here.
+  const env: Record<string, string> = { RUSTUP_PERMIT_COPY_RENAME: "1", ...request.env };
+  const chats = [...conversationPaths(process.env), ...conversationPaths(request.env)];
+  // A preset may lend its program a database in the scratch folder.
+  const past = rulesFor(
+    "hidden",
+    chats.filter((path) => !within(place.scratchDir, path)),
+  );
   for (const [variable, value] of Object.entries(freshDatabases(resolve(place.scratchDir)))) {
     if (!env[variable]?.startsWith(place.scratchDir)) env[variable] = value;
   }
+  const tooWide = [...sharedTempFolders(), ...rulesFor("write", [env.HOME ?? ""]).map(({ path }) => path)];
+  const isSafe = ({ path }: Rule): boolean =>
+    !secret.some((rule) => holds(rule, path)) && !tooWide.some((folder) => within(path, folder));
   const caches: Rule[] = [];
-  for (const { path, variable } of packageCaches(request.env)) {
-    const usable = rulesFor("write", [path]).filter(
-      (cache) => !secret.some((rule) => holds(rule, cache.path)),
-    );
-    caches.push(...usable);
+  const installed: Rule[] = [];
+  for (const { path, variable, needsVariable, holdsToolchains } of packageCaches(request.env, place.dir)) {
+    const [cache] = rulesFor("write", [path]).filter(isSafe);
+    if (cache) caches.push(cache);
+    if (cache && holdsToolchains) installed.push(...toolchainsIn(cache.path));
     // The tool could not make its cache in a read-only home.
-    if (usable.length === 0 && variable) env[variable] = join(resolve(place.scratchDir), "caches", variable);
+    if (variable && !cache) env[variable] = join(resolve(place.scratchDir), "caches", variable);
+    else if (variable && needsVariable) env[variable] = path;
   }
 
   const own = [place.dir, place.scratchDir, ...writable];
@@ -66,14 +87,30 @@ export function policyFor(
     ...rulesFor("read", readable),
     ...personal,
   ]);
-  const links = new Map(
-    [...own, ...readable]
-      .filter((path) => existsSync(path))
-      .flatMap((path) => linksOnTheWay(resolve(path)))
-      .filter((link) => isCovered(accessOf(rules, link.path)))
-      .map((link) => [link.path, link]),
+  const linksTo = (paths: readonly string[]): Link[] => {
+    const links = paths.filter((path) => existsSync(path)).flatMap((path) => linksOnTheWay(resolve(path)));
+    return [...new Map(links.map((link) => [link.path, link])).values()];
+  };
+  const isHidden = ({ path }: Rule | Link): boolean => isCovered(accessOf(rules, path));
+  const kept = installed.filter(
+    (rule) => !isOwnFolder(rule) && !rules.some(({ path }) => within(rule.path, path)),
   );
-  return { policy: { rules, links: [...links.values()] }, env };
+  const policy = { rules: [...rules, ...kept], links: linksTo([...own, ...readable]).filter(isHidden) };
+  if (!canMount) return { policy, env };
+
+  // With `--writable /tmp` the user has asked for the machine's own.
+  const folders = makePrivateFolders(place.scratchDir).filter(({ path }) => accessOf(rules, path) === "read");
+  const named = [...own, ...readable, ...pathsNamedBy(request.userWords ?? request.argv, request.env)];
+  const paths = [...rulesFor("read", named), ...caches]
+    .filter((rule) => !isHidden(rule))
+    .map(({ path }) => path);
+  return { policy: withPrivateFolders(policy, folders, { paths, links: linksTo(named) }), env };
+}
+
+/** A tool may add a toolchain that a commit pins, but never update or remove one that the user has. */
+function toolchainsIn(folder: string): Rule[] {
+  const paths = namesIn(folder).flatMap((name) => (name.startsWith(".") ? [] : [join(folder, name)]));
+  return rulesFor("read", paths).filter(({ path, isFolder }) => isFolder && paths.includes(path));
 }
 
 function rulesFor(access: Access, paths: readonly string[]): Rule[] {
@@ -110,7 +147,7 @@ function accessOf(rules: readonly Rule[], path: string): Access {
 }
 
 function holds(rule: Rule, path: string): boolean {
-  return path === rule.path || path.startsWith(join(rule.path, "/"));
+  return within(rule.path, path);
 }
 
 /** Every symlink that is followed to reach `path`, which exists. */

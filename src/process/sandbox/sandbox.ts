@@ -1,6 +1,6 @@
-import { accessSync, constants } from "node:fs";
-import { delimiter, isAbsolute, join, resolve } from "node:path";
+import { delimiter, isAbsolute, resolve } from "node:path";
 import type { ProcessRequest, ProcessResult } from "../launcher.js";
+import { findProgram } from "../paths.js";
 import { bubblewrapArguments } from "./bubblewrap.js";
 import { type Policy, policyFor } from "./policy.js";
 import { seatbeltProfile } from "./seatbelt.js";
@@ -8,7 +8,7 @@ import { seatbeltProfile } from "./seatbelt.js";
 type Ended = Pick<ProcessResult, "exitCode" | "stdout" | "stderr">;
 
 export interface Sandbox {
-  wrap(request: ProcessRequest): Pick<ProcessRequest, "argv" | "env">;
+  wrap(request: ProcessRequest): Pick<ProcessRequest, "argv" | "env"> & { readonly hasPrivateTmp: boolean };
   /** Whether the sandbox's tool gave up before the program ran. */
   failedToStart(result: Ended): boolean;
   /** Whether the tool and its one child run beside the program, and end all the rest when they end. */
@@ -21,8 +21,9 @@ export function systemSandbox(hidden: readonly string[]): Sandbox | null {
   const wrapWith =
     (command: (policy: Policy, dir: string) => string[]): Sandbox["wrap"] =>
     (request) => {
-      const { policy, env } = policyFor(request, hidden);
-      return { argv: [...command(policy, resolve(request.place.dir)), ...request.argv], env };
+      const { policy, env } = policyFor(request, hidden, { canMount: process.platform === "linux" });
+      const hasPrivateTmp = policy.privateFolders?.some(({ path }) => path === "/tmp") ?? false;
+      return { argv: [...command(policy, resolve(request.place.dir)), ...request.argv], env, hasPrivateTmp };
     };
 
   if (process.platform === "linux") {
@@ -56,14 +57,5 @@ function saysOnly({ stdout, stderr }: Ended, prefix: string): boolean {
 /** Never on the request's PATH, nor a relative entry: those may lead into a workspace. */
 function findOnOwnPath(name: string): string | undefined {
   const dirs = (process.env.PATH ?? "").split(delimiter).filter((dir) => isAbsolute(dir));
-  return dirs
-    .map((dir) => join(dir, name))
-    .find((path) => {
-      try {
-        accessSync(path, constants.X_OK);
-        return true;
-      } catch {
-        return false;
-      }
-    });
+  return findProgram(name, { PATH: dirs.join(delimiter) }, "/");
 }

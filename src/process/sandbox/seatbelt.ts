@@ -2,6 +2,13 @@ import { dirname } from "node:path";
 import { isCovered, type Policy, type Rule } from "./policy.js";
 
 const DEVICES = ["/dev/null", "/dev/zero", "/dev/tty", "/dev/ptmx", "/dev/dtracehelper"];
+const USER_TEMP = "^/private/var/folders/[^/]+/[^/]+/T/";
+const FIXED_TEMP_FILES = [
+  // A dot and at least eight random characters. These patterns have no way to count.
+  `${USER_TEMP}[^/]*[.]${"[A-Za-z0-9]".repeat(8)}+(/|$)`,
+  `${USER_TEMP}([.](java|attach)_pid|hsperfdata_)`,
+  "^/private/tmp/pnpm-store-operation-locks",
+];
 
 /** In a profile, the last rule that matches decides. */
 export function seatbeltProfile({ rules, links }: Policy): string {
@@ -20,6 +27,8 @@ export function seatbeltProfile({ rules, links }: Policy): string {
     `(allow file-write* ${DEVICES.map(literal).join(" ")} (subpath "/dev/fd") (regex #"^/dev/ttys[0-9]+$"))`,
     // The system's sh and git keep small files here, whatever TMPDIR says.
     '(allow file-write* (regex #"^/private/(var/)?tmp/sh-thd-" #"^/private/var/folders/.*/T/xcrun_db"))',
+    // So do mktemp, pnpm's locks and Java's attach files. Seatbelt cannot give a workspace its own /tmp.
+    `(allow file-write* ${FIXED_TEMP_FILES.map((pattern) => `(regex #"${pattern}")`).join(" ")})`,
     // So does the Security framework, for each use of the Keychain.
     '(allow file-write* (regex #"^/private/var/folders/[^/]+/[^/]+/C/mds/"))',
     // These would have another program act outside the sandbox.

@@ -2,7 +2,6 @@ import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync }
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
-import type { RealProgram } from "../../agents/recordings.js";
 
 const PINNED = {
   claude: ["@anthropic-ai/claude-code", "2.1.353"],
@@ -11,14 +10,16 @@ const PINNED = {
   opencode: ["opencode-ai", "1.19.5"],
   opencode2: ["@opencode/cli", "2.2.5"],
   copilot: ["@github/copilot", "1.0.102"],
+  pnpm: ["pnpm", "12.30.1"],
 };
+type Program = keyof typeof PINNED;
 const CACHE = process.env.NIGHTSCHOOL_AGENT_CACHE ?? join(tmpdir(), "nightschool-agent-clis");
 
-const folderOf = (name: RealProgram) => join(CACHE, `${name}-${PINNED[name][1]}`);
-export const binFolder = (name: RealProgram) => join(folderOf(name), "node_modules", ".bin");
+const folderOf = (name: Program) => join(CACHE, `${name}-${PINNED[name][1]}`);
+export const binFolder = (name: Program) => join(folderOf(name), "node_modules", ".bin");
 
 /** Installs the pinned version from npm, unless an earlier run has. */
-export async function install(name: RealProgram) {
+export async function install(name: Program) {
   if (existsSync(binFolder(name))) return;
   const [npmPackage, version] = PINNED[name];
   mkdirSync(CACHE, { recursive: true });

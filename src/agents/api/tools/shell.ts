@@ -27,7 +27,7 @@ export const shellTool = defineTool({
 export async function launch(argv: string[], timeoutMs: number, bench: Bench): Promise<ProcessResult> {
   const { launcher, place, env, signal, deadline } = bench;
   const allowedMs = Math.ceil(Math.max(1, Math.min(timeoutMs, deadline - Date.now())));
-  const result = await launcher.run({ argv, place, env, signal, timeoutMs: allowedMs });
+  const result = await launcher.run({ argv, userWords: [], place, env, signal, timeoutMs: allowedMs });
   if (result.ending === "not-started") throw new Error(`The command did not start. ${result.stderr}`);
   return result;
 }
