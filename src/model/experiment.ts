@@ -29,6 +29,13 @@ export const experimentResultSchema = z.object({
   tables: z.array(
     z.object({ title: z.string(), columns: z.array(z.string()), rows: z.array(z.array(z.string())) }),
   ),
+  /** Score against the cost of an attempt, in dollars or else in tokens. Each label is a row's number. */
+  plot: z
+    .object({
+      isPriced: z.boolean(),
+      points: z.array(z.object({ label: z.int(), score: intervalSchema, spent: intervalSchema })),
+    })
+    .optional(),
   /** The names of the sides, as in `attempts.sideName`. The reference comes first. */
   sides: z.array(z.string()),
   /** Only tasks with attempts, and for each only the sides that tried it. */
