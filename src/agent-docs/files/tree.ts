@@ -3,6 +3,7 @@ import { join, posix } from "node:path";
 import { codeOf } from "../../support/errors.js";
 import { git, gitBytes } from "../../workspace/git.js";
 import { listFilesAt, type Repository, readFileAt } from "../../workspace/repository.js";
+import { filesNotCheckedOut } from "../../workspace/sparse.js";
 import { sameName } from "./paths.js";
 
 /** `foreign` is a submodule, another repository or a special file. */
@@ -121,6 +122,41 @@ export function checkedOutTree(repo: Repository, commit: string): Tree {
   const read = (path: string): Promise<Buffer> =>
     gitBytes(repo.root, ["cat-file", "--filters", `${commit}:${path}`]).catch(() => tree.read(path));
   return { ...tree, read };
+}
+
+/** The work tree, with the files that a sparse checkout leaves out. Workspaces are whole, so attempts need those too. */
+export async function wholeWorkTree(repo: Repository): Promise<Tree> {
+  const tree = workTree(repo);
+  const absent = await filesNotCheckedOut(repo.root);
+  const folders = new Map<string, Map<string, NodeKind>>();
+  for (const [path, { mode }] of absent) {
+    const parts = path.split("/");
+    for (const [at, name] of parts.entries()) {
+      const folder = parts.slice(0, at).join("/");
+      const kind = at < parts.length - 1 ? "folder" : (KIND_OF_MODE[mode] ?? "file");
+      folders.set(folder, (folders.get(folder) ?? new Map()).set(name, kind));
+    }
+  }
+  const orFromGit =
+    <T>(onDisk: (path: string) => Promise<T>, inGit: (blob: string, path: string) => Promise<T>) =>
+    (path: string): Promise<T> =>
+      onDisk(path).catch((error) => {
+        const blob = absent.get(path)?.blob;
+        if (blob === undefined || codeOf(error) !== "ENOENT") throw error;
+        return inGit(blob, path);
+      });
+  return {
+    ...tree,
+    list: remembered(
+      async (folder) => new Map([...(folders.get(folder) ?? []), ...(await tree.list(folder))]),
+    ),
+    read: orFromGit(tree.read, (blob, path) =>
+      gitBytes(repo.root, ["cat-file", "--filters", `--path=${path}`, blob]),
+    ),
+    readLink: orFromGit(tree.readLink, (blob) => git(repo.root, ["cat-file", "blob", blob])),
+    standInFor: orFromGit(tree.standInFor, async () => null),
+    isCommitted: orFromGit(tree.isCommitted, async () => true),
+  };
 }
 
 function remembered(list: Tree["list"]): Tree["list"] {

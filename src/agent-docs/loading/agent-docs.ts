@@ -7,7 +7,7 @@ import { DOC_FOLDERS, DOC_SETTINGS, type DocKind, kindOfDoc, ROOT_FILES } from "
 import { outline } from "../files/markdown.js";
 import { pageText } from "../files/pages.js";
 import { isEntryFile, isProse, isUserDoc, linkedPath, pathsNamedFrom } from "../files/paths.js";
-import { checkedOutTree, type Located, locate, type Tree, workTree } from "../files/tree.js";
+import { checkedOutTree, type Located, locate, type Tree, wholeWorkTree } from "../files/tree.js";
 import { DocCollector, type LeftOut } from "./doc-collector.js";
 import { namedBySetting } from "./doc-settings.js";
 
@@ -38,7 +38,8 @@ export async function findAgentDocs(
   from: Source,
   alsoPaths: readonly string[] = [],
 ): Promise<{ docs: DocSet; leftOut: readonly LeftOut[] }> {
-  const tree = from === "work-tree" ? workTree(repo) : checkedOutTree(repo, await commitOf(repo, from.ref));
+  const tree =
+    from === "work-tree" ? await wholeWorkTree(repo) : checkedOutTree(repo, await commitOf(repo, from.ref));
   const found = new DocCollector(tree);
   const entries = await found.addEntryFiles((path) => !isUserDoc(path));
   await found.addSettings();
