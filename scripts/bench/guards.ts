@@ -83,7 +83,7 @@ for (const clone of positionals) {
   };
   const realDiff = await git(repo.root, ["diff", "HEAD~1", "HEAD"]);
   const task = { prompt: "", realDiff, solutions: [] };
-  const context = { repo, docs: {}, task, edits: [], scope: DEFAULT_SCOPE, locked: [], env: {} };
+  const context = { repo, docs: {}, tasks: [task], edits: [], scope: DEFAULT_SCOPE, locked: [], env: {} };
   const agentFiles = files.filter((path) => AGENT_FILE.test(path) && !path.startsWith("docs/"));
   const manual = files.filter((path) => /^docs\/.*\.md$/.test(path) && !isUserDoc(path));
   const name = `${basename(repo.root)} ${repo.head.slice(0, 7)}`;

@@ -45,9 +45,23 @@ export class Timeline {
 
   private comesFromLater(edit: EditRow, { key, sha }: Pick<TaskRow, "key" | "sha">): boolean {
     // A task that is no commit was either carved out of code that a survey read, or has no answer yet.
-    if (edit.survey)
-      return sha === null ? edit.state === "open" : !this.afterSurvey.get(edit.survey.commit)?.has(sha);
+    const { survey, state } = edit;
+    if (survey && (sha === null ? state === "open" : !this.afterSurvey.get(survey.commit)?.has(sha)))
+      return true;
     const positionOf = (name: string): number => this.positions.get(name) ?? -1;
-    return positionOf(this.store.sourceTaskOf(edit)?.key ?? key) > positionOf(key);
+    return learnedFrom(this.store, edit).some((source) => positionOf(source.key) > positionOf(key));
   }
+}
+
+type Sourced = Pick<EditRow, "origin" | "sourceTasks" | "survey">;
+
+/** The ids of the tasks that its text was written from. Its other `sourceTasks` only raised the lesson again. */
+export function ownTasks({ origin, sourceTasks, survey }: Sourced): readonly number[] {
+  return origin === "patterns" || origin === "revision" ? sourceTasks : sourceTasks.slice(0, survey ? 0 : 1);
+}
+
+/** The tasks whose answers the edit may hold. */
+export function learnedFrom(store: Store, edit: EditRow): TaskRow[] {
+  const ids = ownTasks(edit);
+  return ids.length > 0 ? ids.map((id) => store.tasks.get(id)) : [store.sourceTaskOf(edit) ?? []].flat();
 }

@@ -1,11 +1,15 @@
 import { z } from "zod";
 import type { Proposal } from "./edit.js";
-import type { AttemptRow, RoundRow, TaskRow } from "./rows.js";
+import type { AttemptRow, EditOrigin, RoundRow, TaskRow } from "./rows.js";
 
 /** A proposal, with what it is to be judged on and the commits behind it. */
 export interface Lesson extends Proposal {
-  /** `content` is only what goes at the end of the file. */
+  /** `content` is only the lines to add. */
   readonly append?: boolean;
+  /** The heading that added lines go under. */
+  readonly under?: string | null;
+  /** A passage of the file. `content` is only what takes its place. */
+  readonly replace?: string | null;
   readonly about?: readonly string[] | null;
   readonly commits?: readonly string[] | null;
 }
@@ -16,6 +20,8 @@ const edit = z.object({
   summary: z.string().default(""),
   content: z.string().nullable(),
   append: z.boolean().optional(),
+  under: z.string().max(1000).nullish(),
+  replace: z.string().nullish(),
   appliesTo: z.array(z.string().max(1000)).default([]),
   reasoning: z.string().default(""),
   about: texts,
@@ -31,23 +37,23 @@ export interface Refused extends Pick<Proposal, "path" | "content"> {
   readonly reason: string;
 }
 
-/** What an author read: a task's attempts, worst first, or the history up to a commit. */
-export type Origin =
-  | {
-      readonly task: Pick<TaskRow, "id" | "title" | "realDiff"> & { readonly prompt: string };
-      readonly round: RoundRow;
-      readonly attempts: readonly AttemptRow[];
-      readonly commit?: never;
-      readonly conversations?: never;
-    }
-  | {
-      readonly commit: string;
-      /** For a correction: how many conversations had it. */
-      readonly conversations?: number;
-      readonly task?: never;
-      readonly round?: never;
-      readonly attempts?: never;
-    };
+export type SourceTask = Pick<TaskRow, "id" | "title" | "realDiff"> & { readonly prompt: string };
+
+/** Who proposes an edit, and from what. */
+export interface Origin {
+  readonly kind?: EditOrigin;
+  /** The tasks that the author read, with their attempts, worst first. */
+  readonly tasks?: readonly SourceTask[];
+  readonly task?: SourceTask;
+  readonly round?: RoundRow;
+  readonly attempts?: readonly AttemptRow[];
+  /** The newest commit of the history that it read. */
+  readonly commit?: string;
+  /** For a correction: how many conversations had it. */
+  readonly conversations?: number;
+  /** For a revision: the edit of which it is a new version. */
+  readonly replaces?: number;
+}
 
 /** What the guards tell an author. */
 export interface Commission {
@@ -55,6 +61,8 @@ export interface Commission {
   readonly refusals: readonly Refused[];
   /** How many more edits may go on trial. */
   room(): number;
+  /** The pages as a prompt shows them. One that has to be cut short cannot then be replaced whole. */
+  showPages(pages: readonly { readonly path: string; readonly text: string }[], maxChars: number): string;
   /** Stores a reply the moment it comes. It is never called if the run stops first. */
   hand(lessons: readonly Lesson[]): void;
 }

@@ -7,7 +7,8 @@ import { DEFAULT_SCOPE } from "../../src/agent-docs/editing/scope.js";
 import { dependsOn, standings } from "../../src/agent-docs/editing/standing.js";
 import { listPages, pageText, readAgentDocs } from "../../src/agent-docs/loading/agent-docs.js";
 import { readLayout } from "../../src/agent-docs/loading/layout.js";
-import { checkProposal, wholeProposal } from "../../src/stages/guards/check.js";
+import { checkProposal } from "../../src/stages/guards/check.js";
+import { wholeProposal } from "../../src/stages/guards/reply.js";
 import { openRepository } from "../../src/workspace/repository.js";
 import { makeRepo, writeFiles } from "../helpers/repo.js";
 import { morning } from "../helpers/seeded.js";
@@ -16,8 +17,7 @@ import { docSet, edit } from "./helpers.js";
 async function setUp(files) {
   const repo = await openRepository(makeRepo({ "src/a.js": "", ...files }));
   const docs = await readAgentDocs(repo, "work-tree");
-  const task = { prompt: "", realDiff: null, solutions: [] };
-  const context = { repo, docs, task, edits: [], scope: DEFAULT_SCOPE, locked: [], env: {} };
+  const context = { repo, docs, tasks: [], edits: [], scope: DEFAULT_SCOPE, locked: [], env: {} };
   const guard = async (path, content = "Text", more = {}) =>
     (await checkProposal(edit(0, path, content), { ...context, ...more }))?.guard ?? null;
   return { repo, docs, guard };

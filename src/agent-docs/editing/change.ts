@@ -1,4 +1,5 @@
 import type { Edit } from "../../model/edit.js";
+import { count } from "../../support/text.js";
 import { withLf } from "../files/encoding.js";
 import { tokensOf } from "../text/words.js";
 import { withoutIndex } from "./index-block.js";
@@ -26,6 +27,17 @@ export function addedText({ before, content }: Change): string {
 
 export function removedText({ before, content }: Change): string {
   return addedText({ before: content, content: before });
+}
+
+/** Such as "adds 3 lines and deletes 191", so that no deletion passes for an addition. */
+export function describeChange(change: Change): string {
+  const filled = (text: string): number => text.split("\n").filter((line) => line.trim() !== "").length;
+  const [added, deleted] = [filled(addedText(change)), filled(removedText(change))];
+  if (change.content === null) return `deletes the page (${count(deleted, "line")})`;
+  if (deleted === 0) return added === 0 ? "moves or re-indents lines" : `adds ${count(added, "line")}`;
+  return added === 0
+    ? `deletes ${count(deleted, "line")}`
+    : `adds ${count(added, "line")} and deletes ${deleted}`;
 }
 
 export function linesOf(text: string | null): Set<string> {

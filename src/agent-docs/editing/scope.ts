@@ -1,5 +1,8 @@
 import picomatch from "picomatch";
+import type { DocSet } from "../../workspace/doc-set.js";
 import { RULE_FORMATS, SKILL_FOLDERS } from "../files/doc-kinds.js";
+import { fencedLines } from "../files/markdown.js";
+import { namesOf, pageText } from "../files/pages.js";
 import { ENTRY_FILES, sameName } from "../files/paths.js";
 import { SPARE_FOLDER } from "../loading/layout.js";
 
@@ -33,4 +36,30 @@ export interface House {
   readonly scope: readonly string[];
   readonly locked: readonly string[];
   readonly policy: string;
+}
+
+export function houseOf({ scope, locked }: Partial<Pick<House, "scope" | "locked">>, policy = ""): House {
+  return { scope: scope ?? DEFAULT_SCOPE, locked: locked ?? [], policy };
+}
+
+const GENERATED = /^[ \t]*(<!--|#|>).{0,80}(\bgenerated (by|from|with|file)|auto-?generated|@generated)/im;
+
+/** Whether the page says that a tool writes it. */
+export function isGenerated(text: string | null): boolean {
+  return GENERATED.test(text?.slice(0, 400) ?? "");
+}
+
+const LOCK = /<!--\s*nightschool:\s*locked\s*-->/i;
+
+/** A comment that is quoted as code locks nothing. */
+export function locksItself(text: string | null): boolean {
+  if (text === null || !LOCK.test(text)) return false;
+  const fenced = fencedLines(text);
+  return text.split("\n").some((line, at) => !fenced.has(at) && LOCK.test(line.replace(/`[^`]*`/g, "")));
+}
+
+export function isLockedPage(docs: DocSet, path: string, locked: readonly string[]): boolean {
+  return (
+    [path, ...namesOf(docs, path)].some((name) => matches(locked, name)) || locksItself(pageText(docs, path))
+  );
 }

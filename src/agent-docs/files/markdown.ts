@@ -1,4 +1,5 @@
 import MarkdownIt, { type Token } from "markdown-it";
+import { frontMatterOf } from "./front-matter.js";
 
 const parser = new MarkdownIt({ html: true });
 /** With HTML on, a fence right below a tag such as `<details>` would not be seen as one. */
@@ -74,6 +75,25 @@ export function fencedLines(text: string): Map<number, string> {
     for (let line = map[0]; line < map[1]; line++) lines.set(line, info.trim().toLowerCase());
   }
   return lines;
+}
+
+export interface Heading {
+  /** Its first line and the one after its last, counted from 0. */
+  readonly from: number;
+  readonly to: number;
+  readonly level: number;
+  readonly title: string;
+}
+
+export function headingsOf(text: string): Heading[] {
+  // The rule that closes front matter would make a heading of the line above it.
+  const head = frontMatterOf(text);
+  const tokens = parser.parse(head.replace(/[^\n]/g, "") + text.slice(head.length), {});
+  return tokens.flatMap(({ type, tag, level, map }, at) =>
+    type === "heading_open" && level === 0 && map !== null
+      ? [{ from: map[0], to: map[1], level: Number(tag.slice(1)), title: tokens[at + 1]?.content ?? "" }]
+      : [],
+  );
 }
 
 /** Lines `from` up to `to`, counted from 0. */

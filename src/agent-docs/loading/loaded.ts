@@ -46,6 +46,11 @@ export function loadsByItself(reader: PresetName, docs: DocSet, path: string): b
   return withImported(reader, docs, found).some((name) => realPath(docs, name) === real);
 }
 
+/** The files that the agent opens before every task, without those that they import. */
+export function loadsAtStart(reader: PresetName, docs: DocSet): string[] {
+  return foundByPlace(DOC_LOADING[reader], docs).start;
+}
+
 /** These files and all that they import, as far as this agent follows. */
 export function withImported(reader: PresetName, docs: DocSet, paths: readonly string[]): string[] {
   const all = new Set(paths);

@@ -1,4 +1,5 @@
 import { readerOf } from "../../agent-docs/doc-sets.js";
+import { rebased } from "../../agent-docs/editing/revisions.js";
 import { chainsOf, standings } from "../../agent-docs/editing/standing.js";
 import { workTree } from "../../agent-docs/files/tree.js";
 import { readEditedFiles } from "../../agent-docs/loading/agent-docs.js";
@@ -11,7 +12,8 @@ import { oneLine } from "../../support/text.js";
 import type { Repository } from "../../workspace/repository.js";
 import { changesOf, type FileChanges } from "./changes.js";
 import { entryFilesOf, findEdit, isBuiltOn, liveEdits } from "./edits.js";
-import { carryOut, planApply, planDiff } from "./files/apply.js";
+import { planApply, planDiff } from "./files/apply.js";
+import { carryOutWithReceipt } from "./files/carry-out.js";
 
 export interface Applied {
   readonly dryRun: boolean;
@@ -38,13 +40,14 @@ export async function applyEdits(
   { ids, dryRun, untested = false }: Choice,
 ): Promise<Applied> {
   const named = ids.length > 0 ? namedEdits(store, ids) : store.edits.kept();
-  const chosen = untested
+  const wanted = untested
     ? liveEdits(store).filter(({ id, state }) => state === "open" || named.some((edit) => edit.id === id))
     : named;
   const docs = await readEditedFiles(
     workTree(repo),
-    chosen.map(({ path }) => path),
+    wanted.map(({ path }) => path),
   );
+  const chosen = rebased(store, docs, wanted);
   const taken = store.takenEdits();
   const standing = standings(chosen, docs, taken);
   for (const edit of chosen)
@@ -61,13 +64,7 @@ export async function applyEdits(
   const writes = plan.files.length > 0;
   const applied = edits.map(({ id }) => id).filter((id) => writes && standing.get(id) === "pending");
   if (writes && !dryRun) {
-    // The receipt comes first, so that `forget` can undo an apply that was killed halfway.
-    const receipt = store.receipts.insert({ at: Date.now(), edits: applied, plan });
-    await carryOut(repo, plan).catch((error: unknown) => {
-      // A refusal has left every file as it was.
-      if (error instanceof UsageError) store.receipts.remove(receipt.id);
-      throw error;
-    });
+    await carryOutWithReceipt(repo, store, plan, applied);
     await offerTrials(store);
   }
   return {

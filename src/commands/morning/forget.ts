@@ -1,3 +1,4 @@
+import { rebased } from "../../agent-docs/editing/revisions.js";
 import { standings } from "../../agent-docs/editing/standing.js";
 import { workTree } from "../../agent-docs/files/tree.js";
 import { readEditedFiles } from "../../agent-docs/loading/agent-docs.js";
@@ -48,5 +49,7 @@ async function editsInWorkTree(repo: Repository, store: Store): Promise<number[]
     workTree(repo),
     edits.map(({ path }) => path),
   );
-  return [...standings(edits, docs)].flatMap(([id, standing]) => (standing === "taken" ? [id] : []));
+  return [...standings(rebased(store, docs, edits), docs)].flatMap(([id, standing]) =>
+    standing === "taken" ? [id] : [],
+  );
 }

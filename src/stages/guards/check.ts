@@ -1,12 +1,10 @@
 import { posix } from "node:path";
 import { addedText } from "../../agent-docs/editing/change.js";
-import { withoutIndex } from "../../agent-docs/editing/index-block.js";
 import { withLf } from "../../agent-docs/files/encoding.js";
 import { pageText, servesAsEntry } from "../../agent-docs/files/pages.js";
 import { ENTRY_FILES, sameName } from "../../agent-docs/files/paths.js";
 import type { Proposal } from "../../model/edit.js";
 import { oneLine } from "../../support/text.js";
-import type { DocSet } from "../../workspace/doc-set.js";
 import { speaksOfEvaluation } from "./checks/evaluation.js";
 import { breaksFormat } from "./checks/format.js";
 import { changesNothing, hasOpenEdit, isLocked, isOutOfScope, overwritesUnseen } from "./checks/place.js";
@@ -58,20 +56,6 @@ export async function checkProposal(
     if (reason !== null) return { guard, reason: oneLine(reason, 1000) };
   }
   return null;
-}
-
-/** The proposal as a whole page. With `append`, its content was only what goes at the end of today's text. */
-export function wholeProposal<T extends Proposal & { readonly append?: boolean }>(
-  { append, ...offer }: T,
-  docs: DocSet,
-): Omit<T, "append"> {
-  const { path, content } = normalizeProposal(offer);
-  const own = withoutIndex(pageText(docs, path) ?? "").trimEnd();
-  if (!append || content === null || own === "") return { ...offer, ...normalizeProposal(offer) };
-  const isItem = (line = ""): boolean => /^[-*+] /.test(line);
-  const lesson = content.replace(/^\n+/, "");
-  const gap = isItem(lesson) && isItem(own.split("\n").at(-1)) ? "\n" : "\n\n";
-  return { ...offer, ...normalizeProposal({ ...offer, content: own + gap + lesson }) };
 }
 
 /** One spelling for the path, LF line ends, a final line break, and the summary on one line. */

@@ -6,7 +6,7 @@ import { workTree } from "../../../src/agent-docs/files/tree.js";
 import { pageText, readEditedFiles } from "../../../src/agent-docs/loading/agent-docs.js";
 import { carryOut, planApply, planSchema } from "../../../src/commands/morning/files/apply.js";
 import { planForget } from "../../../src/commands/morning/files/forget.js";
-import { wholeProposal } from "../../../src/stages/guards/check.js";
+import { wholeProposal } from "../../../src/stages/guards/reply.js";
 import { openRepository } from "../../../src/workspace/repository.js";
 import { BEGIN, END, edit, SAVED_AS, snapshot } from "../../agent-docs/helpers.js";
 import { commit, git, makeRepo, tempDir, writeFiles } from "../../helpers/repo.js";

@@ -46,7 +46,7 @@ async function setUp(files = {}) {
   const context = {
     repo,
     docs: await readAgentDocs(repo, "work-tree"),
-    task,
+    tasks: [task],
     edits: [],
     scope: DEFAULT_SCOPE,
     locked: [],
@@ -238,9 +238,9 @@ test("a copy of the solution is refused however it is formatted, and an idiom is
     "End with `makeReceipt()`.",
   ]);
   const promptMode = { ...task, realDiff: null, solutions: ["", task.realDiff] };
-  expect(await guard(fence(SOLUTION), { task: promptMode })).toBe("solution");
+  expect(await guard(fence(SOLUTION), { tasks: [promptMode] })).toBe("solution");
   const oneLine = { ...task, realDiff: `+++ b/src/refund.ts\n+${SOLUTION[2]}\n` };
-  expect(await guard(fence([SOLUTION[2]]), { task: oneLine })).toBe("solution");
+  expect(await guard(fence([SOLUTION[2]]), { tasks: [task, oneLine] })).toBe("solution");
 });
 
 test("paths, symbols and scripts must exist", async () => {

@@ -70,7 +70,7 @@ test("the guards refuse in other languages what they refuse in English", async (
   const context = {
     repo,
     docs,
-    task: { prompt: "", realDiff, solutions: [] },
+    tasks: [{ prompt: "", realDiff, solutions: [] }],
     edits: [],
     scope: DEFAULT_SCOPE,
     locked: [],

@@ -1,6 +1,7 @@
 import { lstat, readFile, rm, rmdir } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { locate, workTree } from "../../../agent-docs/files/tree.js";
+import type { Store } from "../../../store/store.js";
 import { codeOf, messageOf, UsageError } from "../../../support/errors.js";
 import { replaceFile } from "../../../support/replace-file.js";
 import type { Repository } from "../../../workspace/repository.js";
@@ -44,6 +45,21 @@ export async function carryOut(repo: Repository, plan: FilePlan): Promise<void> 
     }
   }
   await removeEmptyFolders(repo, plan.oldFolders);
+}
+
+/** The receipt comes first, so that `forget` can undo a write that was killed halfway. */
+export async function carryOutWithReceipt(
+  repo: Repository,
+  store: Store,
+  plan: FilePlan,
+  edits: number[],
+): Promise<void> {
+  const receipt = store.receipts.insert({ at: Date.now(), edits, plan });
+  await carryOut(repo, plan).catch((error: unknown) => {
+    // A refusal has left every file as it was.
+    if (error instanceof UsageError) store.receipts.remove(receipt.id);
+    throw error;
+  });
 }
 
 /** Null if the path is a folder or a symlink, or is reached through one. */

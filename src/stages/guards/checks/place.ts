@@ -1,24 +1,18 @@
 import { ownText } from "../../../agent-docs/editing/entry-files.js";
 import { type Change, changesLinesOf, patched, standingIn } from "../../../agent-docs/editing/hunks.js";
 import { withoutIndex } from "../../../agent-docs/editing/index-block.js";
-import { matches } from "../../../agent-docs/editing/scope.js";
+import { isLockedPage, locksItself } from "../../../agent-docs/editing/scope.js";
 import { obstacleTo } from "../../../agent-docs/editing/write-back.js";
-import { fencedLines } from "../../../agent-docs/files/markdown.js";
-import {
-  holdsLessons,
-  namesOf,
-  realPath,
-  servesAsEntry,
-  spelledIn,
-} from "../../../agent-docs/files/pages.js";
+import { holdsLessons, realPath, servesAsEntry, spelledIn } from "../../../agent-docs/files/pages.js";
 import { isEntryFile, isMarkdown, isUserDoc, sameName } from "../../../agent-docs/files/paths.js";
 import { commitTree, locate, type Tree, workTree } from "../../../agent-docs/files/tree.js";
 import type { Guard, GuardContext } from "../guard.js";
 import { judgePlace } from "./scope.js";
 
-const LOCK = /<!--\s*nightschool:\s*locked\s*-->/i;
 /** What an entry file may be a symlink to, besides Markdown: `.cursorrules`, `rules.txt`. */
 const RULES_FILE = /(^|\/)\.?\w*rules(\.txt)?$/i;
+/** What stands for the middle of a page that was too long for a prompt. */
+const CUT_MARK = /\[… \d+ or more characters left out …\]/;
 /** Names that some system or tool would misread. */
 const UNFIT_NAME = /[\p{Cc}\p{Cf}<>:"|?*]|(^|\/)(-|node_modules\/|\.nightschool\/)|[^/]{200}|.{500}/u;
 
@@ -62,11 +56,8 @@ export const isOutOfScope: Guard = async (edit, context) => {
   return null;
 };
 
-export const isLocked: Guard = ({ path, before, content }, context) => {
-  if (
-    [path, ...namesOf(context.docs, path)].some((name) => matches(context.locked, name)) ||
-    locksItself(before)
-  ) {
+export const isLocked: Guard = ({ path, content }, { docs, locked }) => {
+  if (isLockedPage(docs, path, locked)) {
     return `The user has locked ${path}. Leave it as it is, and put the lesson on another page.`;
   }
   return locksItself(content)
@@ -74,14 +65,10 @@ export const isLocked: Guard = ({ path, before, content }, context) => {
     : null;
 };
 
-/** A comment that is quoted as code locks nothing. */
-function locksItself(text: string | null): boolean {
-  if (text === null || !LOCK.test(text)) return false;
-  const fenced = fencedLines(text);
-  return text.split("\n").some((line, at) => !fenced.has(at) && LOCK.test(line.replace(/`[^`]*`/g, "")));
-}
-
-export const overwritesUnseen: Guard = async ({ path, before }, context) => {
+export const overwritesUnseen: Guard = async ({ path, before, added }, context) => {
+  if (context.misfit) return context.misfit;
+  if (CUT_MARK.test(added))
+    return `You were shown only a part of ${path}, and the rest would be lost. Use "replace" or "append".`;
   // An absent path is known: a kept edit has deleted the page, or it is an entry file still to be made.
   if (before !== null || context.docs[realPath(context.docs, path)] !== undefined) return null;
   for (const tree of trees(context)) {

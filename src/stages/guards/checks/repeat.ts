@@ -10,6 +10,8 @@ const REPEATED_SHARE = 0.75;
 const MIN_WORDS = 4;
 
 export const repeats: Guard = (edit, context) => {
+  // A corrected line is no lesson, and two pages may well have had the same mistake.
+  if (context.origin === "check") return null;
   // What the gate merely dropped may return: it may have had too little evidence.
   const barred = context.edits.filter(
     ({ state, cause }) => state === "open" || cause === "harmful" || cause === "user",

@@ -1,16 +1,16 @@
 import { posix } from "node:path";
 import { readIndex } from "../../../agent-docs/editing/index-block.js";
 import { isLineOf } from "../../../agent-docs/editing/index-lines.js";
-import { DEFAULT_SCOPE, matches, PAGE_GLOBS } from "../../../agent-docs/editing/scope.js";
+import { DEFAULT_SCOPE, isGenerated, matches, PAGE_GLOBS } from "../../../agent-docs/editing/scope.js";
 import { areaOf, kindOfDoc } from "../../../agent-docs/files/doc-kinds.js";
 import { namesOf, pageText, realPath, servesAsEntry } from "../../../agent-docs/files/pages.js";
 import { commitTree, locate } from "../../../agent-docs/files/tree.js";
 import { readLayout } from "../../../agent-docs/loading/layout.js";
+import { loadsAtStart } from "../../../agent-docs/loading/loaded.js";
 import { siteOf } from "../../../agent-docs/loading/sites.js";
 import type { Candidate, GuardContext } from "../guard.js";
 
 const BUILT = /(^|\/)(dist|build|out|target|_site|public|coverage|vendor|third[-_]party|generated)(\/|$)/;
-const GENERATED = /^\s*(<!--|#|>).{0,80}(\bgenerated (by|from|with|file)|auto-?generated|@generated)/im;
 
 interface Placing {
   /** Where the writer is sent after a refusal. */
@@ -38,8 +38,11 @@ export async function judgePlace(edit: Candidate, context: GuardContext): Promis
     advice: `Write a Markdown page in ${pagesFolder}/.`,
     fault,
   });
-  if (GENERATED.test(before?.slice(0, 400) ?? ""))
-    return refused(`${path} is made by a tool, which would write over the edit`);
+  if (isGenerated(before)) return refused(`${path} is made by a tool, which would write over the edit`);
+  // These mend or shorten what agents already read, wherever it lies.
+  if (before !== null && (context.origin === "check" || context.origin === "rules")) return refused(null);
+  if (context.isAlwaysLoaded && context.reader && loadsAtStart(context.reader, docs).includes(path))
+    return refused(null);
   const isLoaded = isEntry || names.some((name) => kindOfDoc(name) !== null && matches(scope, name));
   const isPage = own.every((name) => matches([...PAGE_GLOBS, `${pagesFolder}/**`], name));
   if (!isLoaded && !isPage) return refused(outside);

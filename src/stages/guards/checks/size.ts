@@ -1,17 +1,23 @@
+import { addedText } from "../../../agent-docs/editing/change.js";
 import { CUT_OFF_BYTES, withoutIndex } from "../../../agent-docs/editing/index-block.js";
 import { withEdits } from "../../../agent-docs/editing/overlay.js";
+import {
+  BUDGET_BYTES,
+  MAX_LINES,
+  MOST_PAGE_BYTES,
+  MOST_PAGE_WORDS,
+} from "../../../agent-docs/editing/places.js";
 import { splitLines } from "../../../agent-docs/files/encoding.js";
 import { holdsLessons, pageBytes, realPath } from "../../../agent-docs/files/pages.js";
 import { ENTRY_FILES } from "../../../agent-docs/files/paths.js";
 import type { DocSet } from "../../../workspace/doc-set.js";
 import type { Candidate, Guard } from "../guard.js";
 
-const MAX_LINES = 200;
-/** For pages and entry files alike. The rest of the way to the cut-off is room for the edits on trial. */
-const BUDGET_BYTES = 30_000;
-
 /** A page that is already past a limit may still be mended or shortened, but may not grow. */
-export const isTooLarge: Guard = (edit, { docs }) => {
+export const isTooLarge: Guard = (edit, { docs, origin, isAlwaysLoaded }) => {
+  // A corrected name may be longer than the wrong one.
+  if (origin === "check") return null;
+  if (isAlwaysLoaded) return isLongPage(addedText(edit));
   const [before, after] = [withoutIndex(edit.before ?? ""), withoutIndex(edit.content ?? "")];
   const lines = splitLines(after).length;
   if (lines > Math.max(MAX_LINES, splitLines(before).length)) {
@@ -25,6 +31,14 @@ export const isTooLarge: Guard = (edit, { docs }) => {
   }
   return overfillsEntryFile(edit, docs);
 };
+
+/** The entry file's own size does not count, or a long one would keep out the page that agents need most. */
+function isLongPage(page: string): string | null {
+  const words = page.match(/[\p{L}\p{N}]\S*/gu)?.length ?? 0;
+  return words > MOST_PAGE_WORDS || Buffer.byteLength(page) > MOST_PAGE_BYTES
+    ? `The page has ${words} words in ${Buffer.byteLength(page)} bytes, and the limits are ${MOST_PAGE_WORDS} and ${MOST_PAGE_BYTES}. Keep the orders that rest on most cases.`
+    : null;
+}
 
 function overfillsEntryFile(edit: Candidate, docs: DocSet): string | null {
   const edited = withEdits(docs, [edit]);

@@ -6,10 +6,12 @@ import type { Guard } from "../guard.js";
 /** Up to two lines are an idiom, unless they are all that the solution has. */
 const IDIOM_LINES = 2;
 
-export const copiesSolution: Guard = async ({ added }, { repo, task }) => {
+export const copiesSolution: Guard = async ({ added }, { repo, tasks }) => {
   const page = shapeOf(added.replace(/^\s*[+>]/gm, ""));
-  const prompt = shapeOf(task.prompt);
-  for (const diff of task.realDiff === null ? task.solutions : [task.realDiff]) {
+  const answers = tasks.flatMap(({ prompt, realDiff, solutions }) =>
+    (realDiff === null ? solutions : [realDiff]).map((diff) => ({ diff, prompt: shapeOf(prompt) })),
+  );
+  for (const { diff, prompt } of answers) {
     const { lines, files } = readSolution(diff);
     const isCopy = (copied: readonly SolutionLine[]): boolean =>
       copied.length > IDIOM_LINES || (copied.length > 0 && copied.length === lines.length);
