@@ -67,6 +67,8 @@ export async function writeToFile(store: Store, exported: Export, file: string):
   if ([file, dirname(file)].some((path) => real(path).startsWith(real(store.home.state)))) {
     throw new UsageError(`${file} lies among the store's own files. Give --out another path.`);
   }
+  if (!existsSync(dirname(file)))
+    throw new UsageError(`Could not write ${file}: there is no such folder. Give --out another path.`);
   await replaceUserFile(file, exported.chunks()).catch((error: unknown) => {
     if (isDiskFull(error) || !/^E[A-Z]+$/.test(codeOf(error) ?? "")) throw error;
     throw new UsageError(`Could not write ${file}: ${messageOf(error)}. Give --out another path.`);
