@@ -1,6 +1,6 @@
 import type { AgentResult } from "../agents/agent.js";
-import { denialIn } from "../agents/denial.js";
 import { parseSpec } from "../agents/spec.js";
+import { denialIn } from "../process/sandbox/denial.js";
 import type { Settings } from "../settings/schema.js";
 import { CannotWorkError } from "../support/errors.js";
 import { renderPrompt } from "../support/prompts.js";

@@ -65,7 +65,7 @@ async function runIn(project: Project, dryRun: boolean): Promise<Outcome<Output>
   const { makePlan } = await import("../../commands/plan.js");
   const { openSource } = await import("../../commands/sources.js");
   const { exitCodeFor, observe } = await import("../observer.js");
-  const plan = makePlan(project);
+  const plan = makePlan(project, { dryRun });
   const source = await openSource(project, { dryRun });
   if (dryRun) return rehearse(plan, source);
 

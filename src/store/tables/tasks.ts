@@ -32,6 +32,13 @@ export class TaskTable extends Table<TaskRow> {
     return this.where("source = ? ORDER BY id", FROM_CONVERSATION);
   }
 
+  /** The latest task of each prompt that a user typed, newest first. */
+  fromPrompts(): TaskRow[] {
+    return this.where(
+      "id IN (SELECT max(id) FROM tasks WHERE source = 'prompt' AND prompt IS NOT NULL GROUP BY prompt) ORDER BY id DESC",
+    );
+  }
+
   hasChangeIds(): boolean {
     return this.first("changeId IS NOT NULL") !== undefined;
   }
