@@ -23,8 +23,8 @@ export interface Replay {
   schedule(candidates: Iterable<Candidate>, course: Course<Candidate, Task>): Promise<void>;
 }
 
-export function standardsOf({ criteria, policy }: Plan, store: Store): Standards {
-  return new Standards(store, criteria, policy);
+export function standardsOf({ criteria, policy, settings }: Plan, store: Store): Standards {
+  return new Standards(store, criteria, policy, settings.fitWeight);
 }
 
 export function openReviews({ store, log, calls, pace }: Machinery, plan: Plan): Reviews {
@@ -43,6 +43,7 @@ export function openReviews({ store, log, calls, pace }: Machinery, plan: Plan):
     budget,
     ...judging,
     timeoutMs: plan.settings.reviewTimeout,
+    testCommand: plan.settings.testCommand,
   });
 }
 

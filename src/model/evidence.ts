@@ -1,4 +1,5 @@
 import type { Interval } from "../support/stats.js";
+import type { Fit } from "./fit.js";
 
 export type GateName = "forward" | "same-task";
 
@@ -9,6 +10,11 @@ export interface AttemptEvidence {
   readonly edits: readonly number[];
   /** By reviewer. One whose review failed is missing. */
   readonly scores: Readonly<Record<string, number>>;
+  /** The reviewers' own verdicts, before the checklist, hidden tests and fit. Missing in older rounds. */
+  readonly own?: Readonly<Record<string, number>>;
+  /** The share of its hidden tests and final checks that passed, if it had any. */
+  readonly passed?: number;
+  readonly fit?: Fit;
   readonly costUsd: number;
   /** Null where the agent does not tell. */
   readonly effort?: Readonly<Record<"tokens" | "steps" | "durationMs", number | null>>;
@@ -29,9 +35,17 @@ export interface ItemEstimate {
   readonly odds: number;
 }
 
+/** Changes' size over the real ones'. Null where no real change had such lines. */
+export type TypicalSize = Readonly<Record<"all" | "source" | "tests", number | null>>;
+
 export interface Estimate {
   /** Points of score on the tasks that the edit applies to. */
   readonly effect: Interval;
+  /** The same in the reviewers' own score, and in the share of hidden tests that pass. */
+  readonly ownScore?: Interval | null;
+  readonly passRate?: Interval | null;
+  /** Where attempts' fit was measured. */
+  readonly size?: { readonly with: TypicalSize; readonly without: TypicalSize };
   /** Dollars of the coding agent's cost per attempt. Null when it cannot be told. */
   readonly costEffect: Interval | null;
   /** The same in tool calls and in seconds. */
@@ -41,7 +55,7 @@ export interface Estimate {
   readonly saving?: Interval;
   /** How likely it is to help and to harm, allowing for how few edits do. Only `forward` tells. */
   readonly chances?: { readonly helps: number; readonly harms: number };
-  /** Where checklists had items that it is about. */
+  /** Where checklists had items that it is about. A page on how changes are written is about fit. */
   readonly items?: ItemEstimate;
   readonly tasks: number;
   readonly attemptsWith: number;

@@ -6,7 +6,7 @@ import type { Marks } from "../../../src/model/checklist.js";
 import { isFaultless } from "../../../src/model/checklist.js";
 import { withDefaults } from "../../../src/settings/project.js";
 import { hasUnexplainedFault, itemsAbout } from "../../../src/stages/checklist/about.js";
-import { marksOf, metByEdit, withMarks } from "../../../src/stages/reviews/score.js";
+import { marksOf, metByEdit, scoreParts, totalOf } from "../../../src/stages/reviews/score.js";
 import { chooseTasks } from "../../../src/stages/tasks/history/choose.js";
 import type { RoundEvidence, Trial } from "../../../src/stages/trial/gate/gate.js";
 import { createGate } from "../../../src/stages/trial/gate/gates.js";
@@ -89,7 +89,15 @@ export function simulate(world: World, seed: string): Morning {
         marks,
         lacksKept,
         roundId: round,
-        score: withMarks(reply.overallScore, commit.items, marks),
+        score: totalOf(
+          scoreParts(reply.overallScore, {
+            items: commit.items,
+            marks,
+            checks: null,
+            fit: null,
+            fitWeight: 0,
+          }),
+        ),
       };
     });
     const told = attempts.map(({ arm, score, marks }) => ({

@@ -1,4 +1,7 @@
+import type { z } from "zod";
+import { parseSpec } from "../../agents/spec.js";
 import { reviewKinds } from "../../machinery/cast.js";
+import type { CheckJob } from "../../machinery/jobs/executor.js";
 import type { Budget, Hold } from "../../machinery/money/budget.js";
 import type { Answer, Calls } from "../../machinery/money/calls.js";
 import { allEnded, jobFault } from "../../machinery/pace/faults.js";
@@ -6,16 +9,18 @@ import type { Queues } from "../../machinery/pace/queues.js";
 import type { Stop } from "../../machinery/pace/stop.js";
 import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
-import { reviewSchema } from "../../model/review.js";
+import { type CheckResult, type Review, reviewSchema } from "../../model/review.js";
 import type { AttemptRow, ReviewRow, RoundRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import { mean } from "../../support/stats.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { leaveUnscored } from "../attempts/attempts.js";
 import type { Task } from "../tasks/task.js";
+import { measureFit } from "./change-size.js";
 import { judgementsOf } from "./judgements.js";
+import { ownTestsFail } from "./own-tests.js";
 import { renderReviewPrompt } from "./prompt.js";
-import { joinMarks } from "./score.js";
+import { joinMarks, marksOf, unansweredItems } from "./score.js";
 import type { Standard, Standards } from "./standards.js";
 
 export interface ReviewOrder {
@@ -39,6 +44,7 @@ interface Needs {
   readonly reviewers: readonly string[];
   readonly policy: string;
   readonly timeoutMs: number;
+  readonly testCommand: string | undefined;
 }
 
 /** Has attempts checked and reviewed. */
@@ -48,7 +54,7 @@ export class Reviews {
   /** Takes an attempt that ran to a score, buying only the reviews that it lacks. It stays as it is if the run stops. */
   async score(task: Task, round: RoundRow, ran: AttemptRow, docs: DocSet, holds: Hold[]): Promise<void> {
     const { store } = this.needs;
-    const attempt = await this.runChecks(task, ran);
+    const attempt = await this.runChecks(task, withFit(store, ran, task.realDiff));
     if (attempt?.state !== "ran") return;
 
     const known = judgementsOf(store, round, attempt).map(({ reviewer }) => reviewer);
@@ -109,7 +115,7 @@ export class Reviews {
           hold,
           taskId: task.id,
           attemptId: attempt.id,
-          schema: reviewSchema,
+          schema: completeReview(order, reviewer),
           render: (room) => renderReviewPrompt(brief, room),
           send: (job, control) => task.stage.review({ ...job, docs, patchFile }, control),
         })
@@ -132,11 +138,15 @@ export class Reviews {
     if (task.checks.commands.length === 0 || attempt.checks !== null) return attempt;
     const patchFile = this.needs.store.blobs.path(attempt.patch ?? "");
     const job = { ...task.checks, patchFile, timeoutMs: this.needs.timeoutMs };
+    const run = (checkJob: CheckJob): Promise<CheckResult[] | null> =>
+      this.needs.queues.checks.add(() => task.stage.check(checkJob, this.needs.stop.aborting));
     try {
-      const checks = await this.needs.queues.checks.add(() =>
-        task.stage.check(job, this.needs.stop.aborting),
-      );
-      return checks && this.needs.store.attempts.update(attempt.id, { checks });
+      const checks = await run(job);
+      if (checks === null) return null;
+      const { testCommand } = this.needs;
+      const fails =
+        testCommand === undefined ? null : await ownTestsFail(task, attempt, testCommand, job, run);
+      return this.needs.store.attempts.update(attempt.id, { checks, ownTestsFail: fails });
     } catch (error) {
       return leaveUnscored(
         this.needs,
@@ -147,4 +157,24 @@ export class Reviews {
       );
     }
   }
+}
+
+/** Measures an attempt's fit, once. */
+export function withFit(store: Store, attempt: AttemptRow, realDiff: string | null): AttemptRow {
+  if (attempt.fit || !realDiff || !attempt.files?.length) return attempt;
+  return store.attempts.update(attempt.id, { fit: measureFit(store.text(attempt.diff) ?? "", realDiff) });
+}
+
+/**
+ * An item left open would cost the attempt nothing, so such a reply is sent back. Only a command may pass over
+ * the whole checklist, as those written before checklists do.
+ */
+function completeReview({ checklist, attempt }: ReviewOrder, reviewer: string): z.ZodType<Review> {
+  const changed = attempt.files ?? [];
+  return reviewSchema.superRefine((review, context) => {
+    if (parseSpec(reviewer).kind === "command" && marksOf(review, checklist, changed) === null) return;
+    const open = unansweredItems(review, checklist, changed).map(({ id }) => JSON.stringify(id));
+    if (open.length > 0)
+      context.addIssue({ code: "custom", path: ["checklist"], message: `No answer for ${open.join(", ")}` });
+  });
 }

@@ -21,6 +21,8 @@ export class Standards {
     private readonly store: Store,
     private readonly criteria: Criteria,
     private readonly policy: string,
+    /** No part of the key, since code measures fit and no review has to be bought again. */
+    readonly fitWeight: number,
   ) {
     this.memo = `level:${fingerprint(criteria)}`;
   }
@@ -37,7 +39,8 @@ export class Standards {
   promoteIfEarned(log: Log): void {
     const { level, key } = this.current();
     const rounds = this.store.rounds.latestScoredUnder(key, this.criteria.promotionWindow);
-    const isAlike = ({ about }: RoundRow): boolean => (about === null) === (rounds[0]?.about === null);
+    const isAlike = ({ about, fitWeight }: RoundRow): boolean =>
+      (about === null) === (rounds[0]?.about === null) && (fitWeight ?? 0) === this.fitWeight;
     const means = rounds.filter(isAlike).flatMap(({ meanScore }) => meanScore ?? []);
     if (!earnsPromotion(this.criteria, level, means)) return;
     this.store.remember(this.memo, level + 1);

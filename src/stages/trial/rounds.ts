@@ -14,15 +14,16 @@ import type { DocSet } from "../../workspace/doc-set.js";
 import type { Attempts } from "../attempts/attempts.js";
 import { itemsAbout } from "../checklist/about.js";
 import { type Judgement, judgementsOf } from "../reviews/judgements.js";
-import type { Reviews } from "../reviews/reviews.js";
-import { metByEdit } from "../reviews/score.js";
+import { type Reviews, withFit } from "../reviews/reviews.js";
+import { metByEdit, sharePassed } from "../reviews/score.js";
 import type { Standards } from "../reviews/standards.js";
 import type { Task } from "../tasks/task.js";
 
 export type RoundPlan = Pick<RoundRow, "purpose" | "inputs" | "kept" | "varied"> & {
   readonly editId?: number;
   readonly items?: readonly Item[];
-  readonly attempts: readonly (Pick<AttemptRow, "agent" | "edits"> & Partial<Pick<AttemptRow, "side">>)[];
+  readonly attempts: readonly (Pick<AttemptRow, "agent" | "edits"> &
+    Partial<Pick<AttemptRow, "side" | "sideName">>)[];
 };
 
 export interface RoundDocs {
@@ -62,6 +63,7 @@ export class Rounds {
         reviewers: cast.reviewers,
         level,
         criteria: key,
+        fitWeight: this.needs.standards.fitWeight,
         state: "open",
         failures: 0,
       });
@@ -73,7 +75,7 @@ export class Rounds {
 
   /** Runs and reviews whatever the round still lacks. It comes back `open` if it could not be finished. */
   async play(task: Task, stored: RoundRow, docs: RoundDocs): Promise<RoundRow> {
-    if (stored.state !== "open") return stored;
+    if (stored.state !== "open") return stored.purpose === "learn" ? stored : this.rescored(stored);
     const round = stored.runId === this.needs.log.runId ? stored : this.resumeRound(stored);
     const attempts = this.attemptsOf(round);
     this.needs.log.emit({
@@ -100,6 +102,14 @@ export class Rounds {
     return this.closeRound(round);
   }
 
+  /** A finished round at today's weight for fit, from its stored reviews. Scores at two weights cannot be compared. */
+  rescored(round: RoundRow): RoundRow {
+    const { store, standards } = this.needs;
+    const { fitWeight } = standards;
+    if (round.evidence === null || (round.fitWeight ?? 0) === fitWeight) return round;
+    return store.transaction(() => this.recordScores(store.rounds.update(round.id, { fitWeight })));
+  }
+
   attemptsOf(round: RoundRow): AttemptRow[] {
     return this.needs.store.attempts.of(round);
   }
@@ -119,6 +129,7 @@ export class Rounds {
       const resumed = store.rounds.update(round.id, {
         level,
         criteria: key,
+        fitWeight: this.needs.standards.fitWeight,
         reviewers: this.needs.cast.reviewers,
       });
       const sameJudges = sameCriteria && resumed.reviewers.join("\0") === round.reviewers.join("\0");
@@ -150,6 +161,27 @@ export class Rounds {
       if (failures < MOST_FAILURES) return store.rounds.update(round.id, { failures });
     }
 
+    const closed = store.transaction(() =>
+      this.recordScores(store.rounds.update(round.id, { state: "scored" })),
+    );
+    if (closed.meanScore !== null) {
+      this.needs.log.emit({
+        type: "task-scored",
+        task: round.taskId,
+        mean: closed.meanScore,
+        spentUsd: this.needs.budget.spentUsd,
+      });
+    }
+    return closed;
+  }
+
+  private recordScores(round: RoundRow): RoundRow {
+    const { store } = this.needs;
+    const realDiff = store.text(store.tasks.get(round.taskId).realDiff);
+    // An earlier release may have scored some of them, without fit.
+    const scored = this.attemptsOf(round)
+      .filter(({ state }) => state === "scored")
+      .map((attempt) => withFit(store, attempt, realDiff));
     const judged = scored.map((attempt) => ({ attempt, judgements: judgementsOf(store, round, attempt) }));
     // The checklist is no measure where every reviewer passed it over, even of an attempt that changed nothing.
     const isAnswered = scored.some(({ marks, files }) => marks !== null && files?.length !== 0);
@@ -162,19 +194,8 @@ export class Rounds {
     // Corrected for a reviewer who is missing from some attempts.
     const scores = roundScores(byReviewer).map((score) => Math.min(10, Math.max(0, score)));
     const meanScore = scores.length > 0 ? mean(scores) : null;
-    const closed = store.transaction(() => {
-      for (const [at, attempt] of scored.entries()) store.attempts.update(attempt.id, { score: scores[at] });
-      return store.rounds.update(round.id, { state: "scored", evidence, meanScore });
-    });
-    if (meanScore !== null) {
-      this.needs.log.emit({
-        type: "task-scored",
-        task: round.taskId,
-        mean: meanScore,
-        spentUsd: this.needs.budget.spentUsd,
-      });
-    }
-    return closed;
+    for (const [at, attempt] of scored.entries()) store.attempts.update(attempt.id, { score: scores[at] });
+    return store.rounds.update(round.id, { evidence, meanScore });
   }
 
   /** Empty diffs from an agent that turned out not to work are no scores. The next run repeats them. */
@@ -186,7 +207,7 @@ export class Rounds {
     const detail = "It changed nothing, on three tasks in a row";
     store.transaction(() => {
       for (const { id } of empty) {
-        const result = { score: null, patch: null, checks: null, marks: null };
+        const result = { score: null, patch: null, fit: null, checks: null, marks: null };
         store.attempts.update(id, { ...result, state: "unscored", cause: "agent-failed", detail });
       }
       store.rounds.update(round.id, {
@@ -201,7 +222,7 @@ export class Rounds {
 
 /** A reviewer who passed the checklist over counts as another reviewer, so the gate never compares the two ways. */
 function evidenceOf(
-  { edits, costUsd, marks, tokens, steps, durationMs }: AttemptRow,
+  { edits, costUsd, marks, tokens, steps, durationMs, checks, fit }: AttemptRow,
   judgements: readonly Judgement[],
   about: RoundRow["about"],
 ): AttemptEvidence {
@@ -210,6 +231,9 @@ function evidenceOf(
   return {
     edits,
     scores: Object.fromEntries(judgements.map((judgement) => [nameOf(judgement), judgement.score])),
+    own: Object.fromEntries(judgements.map(({ reviewer, own }) => [reviewer, own])),
+    passed: sharePassed(checks),
+    fit: fit ?? undefined,
     costUsd: costUsd ?? 0,
     effort: { tokens, steps, durationMs },
     ...(about && marks && { met: metByEdit(about, marks) }),

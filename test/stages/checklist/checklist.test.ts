@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { hasUnexplainedFault, itemsAbout } from "../../../src/stages/checklist/about.js";
 import { sortItems } from "../../../src/stages/checklist/fair.js";
 import { checklistReplySchema, itemsOf } from "../../../src/stages/checklist/reply.js";
-import { marksOf, withMarks } from "../../../src/stages/reviews/score.js";
+import { marksOf, scoreParts, totalOf } from "../../../src/stages/reviews/score.js";
 import { commit, git, makeRepo } from "../../helpers/repo.js";
 
 const item = (id: string, text: string, more = {}) => ({
@@ -25,7 +25,15 @@ const review = (answers, more = {}) => ({
   ...more,
 });
 const scoreOf = (reply, changed = [".changeset/a.md"]) =>
-  withMarks(reply.overallScore, ITEMS, marksOf(reply, ITEMS, changed));
+  totalOf(
+    scoreParts(reply.overallScore, {
+      items: ITEMS,
+      marks: marksOf(reply, ITEMS, changed),
+      checks: null,
+      fit: null,
+      fitWeight: 0,
+    }),
+  );
 const ALL = { works: true, changeset: true, tests: true };
 
 describe("the score", () => {

@@ -2,7 +2,7 @@ import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { isTestFile, testCommandFor } from "../../../src/stages/checklist/tests/test-files.js";
-import { withChecks } from "../../../src/stages/reviews/score.js";
+import { scoreParts, totalOf } from "../../../src/stages/reviews/score.js";
 import { scriptedNight } from "../../helpers/cli.js";
 import { commit, makeRepo, tempDir } from "../../helpers/repo.js";
 
@@ -62,6 +62,8 @@ test("a new program stays executable, and a new symlink a link, when tests are c
 
 test("checks decide 30% of a score, by the share that passed", () => {
   const checks = (...results) => results.map((passed) => ({ command: "", output: "", passed }));
+  const withChecks = (own: number, results) =>
+    totalOf(scoreParts(own, { items: [], marks: null, checks: results, fit: null, fitWeight: 0 }));
   expect(withChecks(6, [])).toBe(6);
   expect(withChecks(10, checks(false))).toBeCloseTo(7);
   expect(withChecks(0, checks(true))).toBeCloseTo(3);

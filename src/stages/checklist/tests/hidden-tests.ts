@@ -7,7 +7,7 @@ import type { Store } from "../../../store/store.js";
 import { fingerprint } from "../../../support/hash.js";
 import { oneLine } from "../../../support/text.js";
 import type { DocSet } from "../../../workspace/doc-set.js";
-import { filesAt } from "../../../workspace/write-over.js";
+import { solvedFiles } from "../../tasks/solution.js";
 import type { Draft } from "../../tasks/source.js";
 import type { Checks, OpenTask } from "../../tasks/task.js";
 import { testsAmong } from "./tell-tests.js";
@@ -53,7 +53,7 @@ export class HiddenTests {
       return { commands, files: {} };
     }
 
-    const solved = await filesAt(draft.base.repo, draft.solution.sha, draft.solution.paths);
+    const solved = await solvedFiles(draft.base.repo, draft.solution);
     const tests =
       testCommand === undefined ? {} : await testsAmong(draft.base.repo, draft.solution.sha, solved);
     const present = Object.keys(tests).filter((path) => tests[path]?.kind === "file");
@@ -70,7 +70,7 @@ export class HiddenTests {
 
     const commands: string[] = [];
     for (const command of new Set([...(hidden === null ? [] : [hidden]), ...draft.finalChecks])) {
-      const memo = `check:${fingerprint([task.key, command, draft.base.initCommand ?? "", Object.keys(tests)])}`;
+      const memo = `check:${fingerprint([task.key, command, draft.base.initCommand ?? "", Object.keys(tests), ...(draft.followUps ?? []).map(({ sha }) => sha)])}`;
       let confirmation = this.needs.store.recall<Confirmation>(memo) ?? null;
       try {
         confirmation ??= await this.confirm(stage, command, solved, command === hidden ? tests : null);
