@@ -1,33 +1,29 @@
 import type { EditRow } from "../../../model/rows.js";
 import type { Store } from "../../../store/store.js";
 import { oneLine } from "../../../support/text.js";
-import { diffOf } from "../read/page-diff.js";
+import { diffOf, type Previews } from "../read/page-diff.js";
 import { reviewsOf } from "../read/rounds.js";
 import { resultOf } from "../words/attempts.js";
-import { changeOf, evidenceOf, reasoningLabel, reasonOf, stateOf } from "../words/edits.js";
+import { backgroundOf, evidenceOf, reasonOf, stateOf } from "../words/edits.js";
 import { score } from "../words/figures.js";
 import { sentence } from "../words/phrase.js";
-import { diffBlock, type Html, html, list, table, words } from "./markup.js";
+import { render } from "./blocks.js";
+import { type Html, html, list, table, words } from "./markup.js";
 
 export const MOST_ROUNDS_OF_EDIT = 40;
-const LONGEST_DIFF = 100_000;
 
-function failure(store: Store, edit: EditRow): Html {
+function failure(store: Store, edit: EditRow): Html | null {
   const task = store.sourceTaskOf(edit);
-  const reasoning =
-    edit.reasoning &&
-    html`<p><strong>${reasoningLabel(edit)}:</strong> ${sentence(edit.reasoning, 3000)}</p>`;
-  if (!task) return html`${reasoning}`;
+  if (!task) return null;
   const attempt = edit.attemptId === null ? null : store.attempts.get(edit.attemptId);
   const weaknesses = attempt
     ? reviewsOf(store, attempt.id).flatMap(({ review }) => review?.weaknesses ?? [])
     : [];
-  return html`<h2>The failure that inspired it</h2>
-<p><a href="#round-${edit.roundId}">Task ${task.id}: ${oneLine(task.title)}</a></p>
-${task.prompt && html`<blockquote>${oneLine(task.prompt, 2000)}</blockquote>`}
+  return html`<h2>The task that it was written from</h2>
+<p><a href="#round-${edit.roundId}">Task ${task.id}: ${words(oneLine(task.title))}</a></p>
+${task.prompt && html`<blockquote>${words(oneLine(task.prompt, 2000))}</blockquote>`}
 ${attempt && html`<p><a href="#round-${attempt.roundId}/attempt-${attempt.id}">Attempt ${attempt.id}</a> ${resultOf(attempt)}.${weaknesses.length > 0 && " Its reviewers found:"}</p>`}
-${list([...new Set(weaknesses)].slice(0, 12).map((text) => sentence(text, 600)))}
-${reasoning}`;
+${list([...new Set(weaknesses)].slice(0, 12).map((text) => words(sentence(text, 600))))}`;
 }
 
 function comparisons(store: Store, { id }: EditRow): Html | null {
@@ -41,7 +37,7 @@ ${table(
   "Attempts with and without it",
   ["Task", "With:", "Without:", "Unscored:"],
   rounds.map((round) => [
-    html`<span class="muted">${round.taskId}</span> <a href="#round-${round.id}/edit-${id}">${oneLine(round.title, 120)}</a>`,
+    html`<span class="muted">${round.taskId}</span> <a href="#round-${round.id}/edit-${id}">${words(oneLine(round.title, 120))}</a>`,
     side(round.meanWith, round.scoredWith),
     side(round.meanWithout, round.scoredWithout),
     round.unscored,
@@ -49,11 +45,11 @@ ${table(
 )}`;
 }
 
-export function editView(store: Store, edit: EditRow): Html {
+export function editView(store: Store, edit: EditRow, previews: Previews): Html {
   const isOut = edit.state !== "kept" && edit.state !== "open";
   return html`<div class="narrow ${edit.state}"><h1>Edit ${edit.id}: ${edit.path}</h1>
-<p class="lead"><span class="badge">${stateOf(edit)}</span> ${sentence(edit.summary)}</p>
-${isOut && html`<p>${reasonOf(edit)}</p>`}${list(evidenceOf(edit).map(words))}
-<h2>The ${changeOf(edit)}</h2>${diffBlock(diffOf(edit), LONGEST_DIFF)}
+<p class="lead"><span class="badge">${stateOf(edit)}</span> ${words(sentence(edit.summary))}</p>
+${isOut && html`<p>${words(reasonOf(edit))}</p>`}${list([...backgroundOf(edit), ...evidenceOf(edit)].map(words))}
+${render([{ diff: diffOf(edit, previews) }])}
 ${failure(store, edit)}${comparisons(store, edit)}</div>`;
 }

@@ -1,7 +1,8 @@
 import { html as escaping, raw } from "hono/html";
 import type { HtmlEscapedString } from "hono/utils/html";
 import { clip, printable } from "../../../support/text.js";
-import type { Phrase } from "../words/phrase.js";
+import { linesOfDiff } from "../read/page-diff.js";
+import { type Phrase, type Span, spansOf } from "../words/phrase.js";
 
 export type Html = HtmlEscapedString;
 type Part = Html | string | number | false | null | undefined | readonly Part[];
@@ -14,19 +15,24 @@ export function html(strings: TemplateStringsArray, ...parts: Part[]): Html {
   return escaping(strings, ...parts.map(clean)) as Html;
 }
 
+/** Stored text, with what its author put in backticks shown as code. */
+function prose(text: string): Html {
+  const parts = text.split(/(?<!`)`([^`\n]+)`(?!`)/);
+  return html`${parts.map((part, at) => (at % 2 === 0 ? part : html`<code>${part}</code>`))}`;
+}
+
+function span(part: Span): Html {
+  if (typeof part === "string") return prose(part);
+  if ("href" in part) return html`<a href="${part.href}">${"link" in part ? words(part.link) : part.see}</a>`;
+  return "code" in part ? html`<code>${part.code}</code>` : html`<strong>${prose(part.strong)}</strong>`;
+}
+
 export function words(phrase: Phrase): Html {
-  return html`${phrase.map((span) => {
-    if (typeof span === "string") return span;
-    return "code" in span ? html`<code>${span.code}</code>` : html`<strong>${span.strong}</strong>`;
-  })}`;
+  return html`${spansOf(phrase).map(span)}`;
 }
 
 export function list(items: readonly Part[]): Html | null {
   return items.length > 0 ? html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>` : null;
-}
-
-export function section(id: string, title: string, body: Part): Html {
-  return html`<section id="${id}"><h2>${title}</h2>${body}</section>`;
 }
 
 /** A header that ends in a colon is of a column of figures. */
@@ -43,15 +49,13 @@ export function textBlock(text: string, maxChars: number): Html {
   return html`<pre tabindex="0"><span>${clip(text, maxChars)}</span></pre>`;
 }
 
-/** A file's header, a hunk's header, or a run of added or removed lines. */
-const DIFF_RUN =
-  /^(?:diff --git .*\n(?:(?:index|new file|deleted file|---|\+\+\+) .*\n)*|@@ .*\n?|(?:\+.*\n?)+|(?:-.*\n?)+)/gm;
-const DIFF_CLASS: Readonly<Record<string, string>> = { "+": "add", "-": "del", "@": "hunk", d: "file" };
-
+/** Each run of lines of one kind is one element, so that a long diff stays light. */
 export function diffBlock(diff: string, maxChars: number): Html {
-  const coloured = String(html`${clip(diff, maxChars)}`).replace(
-    DIFF_RUN,
-    (run) => `<span class="${DIFF_CLASS[run.charAt(0)]}">${run}</span>`,
-  );
-  return html`<pre class="diff" tabindex="0">${raw(coloured)}</pre>`;
+  const runs: { kind: string; text: string }[] = [];
+  for (const line of linesOfDiff(clip(diff, maxChars))) {
+    const last = runs.at(-1);
+    if (last?.kind === line.kind) last.text += line.text;
+    else runs.push(line);
+  }
+  return html`<pre class="diff" tabindex="0">${runs.map(({ kind, text }) => html`<span class="${kind}">${text}</span>`)}</pre>`;
 }

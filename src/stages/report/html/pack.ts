@@ -4,6 +4,7 @@ import type { EditRow } from "../../../model/rows.js";
 import type { Store } from "../../../store/store.js";
 import { count } from "../../../support/text.js";
 import type { Night } from "../read/night.js";
+import { commandFor } from "../words/outcome.js";
 import { editView, MOST_ROUNDS_OF_EDIT } from "./edit-view.js";
 import { type Html, html } from "./markup.js";
 import { roundView } from "./round-view.js";
@@ -27,10 +28,10 @@ export function* packedViews(store: Store, night: Night, room: Room = ROOM): Gen
   };
   const { kept, keptEarlier, open, out } = night.edits;
   for (const edit of [...kept, ...keptEarlier, ...open, ...out])
-    yield pack(`edit-${edit.id}`, editView(store, edit));
+    yield pack(`edit-${edit.id}`, editView(store, edit, night.previews));
 
   const wanted = roundsByWorth(store, night);
-  const own = new Set(night.rounds.map(({ id }) => id));
+  const own = new Set(night.attempts.map(({ roundId }) => roundId));
   let [earlier, brief, missing] = [0, 0, 0];
   for (const id of wanted) {
     if (used > room.brief || (!own.has(id) && ++earlier > MOST_EARLIER_ROUNDS)) {
@@ -39,13 +40,13 @@ export function* packedViews(store: Store, night: Night, room: Room = ROOM): Gen
     }
     const depth = used > room.full ? "brief" : "full";
     if (depth === "brief") brief++;
-    yield pack(`round-${id}`, roundView(store, store.rounds.get(id), depth));
+    yield pack(`round-${id}`, roundView(store, store.rounds.get(id), depth, night));
   }
-  if (brief + missing > 0) yield String(cappedNote(wanted.size, brief, missing));
+  if (brief + missing > 0) yield String(cappedNote(night, wanted.size, brief, missing));
 }
 
 /** What explains the kept edits comes first, and each edit gets its turn before any gets more. */
-function roundsByWorth(store: Store, { edits, rounds, weaknesses }: Night): Set<number> {
+function roundsByWorth(store: Store, { edits, rounds, attempts, misses }: Night): Set<number> {
   const behind = (group: readonly EditRow[]): number[] =>
     group
       .flatMap((edit) =>
@@ -58,16 +59,17 @@ function roundsByWorth(store: Store, { edits, rounds, weaknesses }: Night): Set<
       .map(({ id }) => id);
   return new Set([
     ...behind([...edits.kept, ...edits.open]),
-    ...weaknesses.map(({ example }) => example.roundId),
+    ...misses.map(({ example }) => example.roundId),
     ...rounds.toSorted((a, b) => (a.mean ?? -1) - (b.mean ?? -1)).map(({ id }) => id),
+    ...attempts.map(({ roundId }) => roundId),
     ...behind([...edits.out, ...edits.keptEarlier]),
   ]);
 }
 
-function cappedNote(total: number, brief: number, missing: number): Html {
+function cappedNote(night: Night, total: number, brief: number, missing: number): Html {
   const cuts = [
     brief > 0 && `has ${brief} without diffs, traces and whole reviews`,
     missing > 0 && `leaves out the attempts of ${missing}`,
   ].filter(Boolean);
-  return html`<footer>Of ${count(total, "task")}, this file ${cuts.join(" and ")}, to stay quick to open. <code>nightschool serve</code> shows everything.</footer>`;
+  return html`<footer>Of ${count(total, "task")}, this file ${cuts.join(" and ")}, to stay quick to open. <code>${commandFor(night, "serve")}</code> shows everything.</footer>`;
 }

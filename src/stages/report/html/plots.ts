@@ -1,12 +1,10 @@
 // Positions are percentages, so a plot stretches to its page while its words keep their size.
 import type { EditRow } from "../../../model/rows.js";
 import type { RoundScores } from "../../../store/findings.js";
-import type { RoleCost } from "../../../store/tables/calls.js";
-import { count, oneLine } from "../../../support/text.js";
+import { oneLine } from "../../../support/text.js";
 import { tally } from "../read/rounds.js";
 import { effectOf, stateOf } from "../words/edits.js";
-import { costInBrief, range, score, signed } from "../words/figures.js";
-import { ROLES } from "../words/findings.js";
+import { score, signed } from "../words/figures.js";
 import { type Html, html } from "./markup.js";
 
 const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
@@ -34,8 +32,7 @@ ${rows.map(
     high,
   }) => html`<a class="row ${edit.state}" href="#edit-${edit.id}" aria-label="Edit ${edit.id}, ${edit.path}, ${stateOf(edit)}, effect ${effectOf(edit.estimate)}">
 <span class="name"><span class="badge">${stateOf(edit)}</span> <span class="muted">${edit.id}</span> ${edit.path}</span>
-<svg aria-hidden="true">${grid}<line class="span" x1="${x(low)}" x2="${x(high)}" y1="50%" y2="50%"/><circle cx="${x(mean)}" cy="50%" r="5"/></svg>
-<span class="value"><strong>${signed(mean)}</strong> <span class="muted">${range({ mean, low, high })}</span></span></a>`,
+<svg aria-hidden="true">${grid}<line class="span" x1="${x(low)}" x2="${x(high)}" y1="50%" y2="50%"/><circle cx="${x(mean)}" cy="50%" r="5"/></svg></a>`,
 )}
 <div class="row axis" aria-hidden="true"><svg>${ticks.map((tick) => html`<text x="${x(tick)}" y="16">${signed(tick, 0)}</text>`)}</svg></div>
 <figcaption>Points of score that each edit adds on the tasks it applies to, with the 95% interval. Choose one for its evidence.</figcaption></figure>`;
@@ -75,17 +72,4 @@ export function scoresPlot(all: readonly RoundScores[], kept: readonly EditRow[]
 ${[0, 2, 4, 6, 8, 10].map((tick) => html`<line class="grid" x2="100%" y1="${percent(y(tick))}" y2="${percent(y(tick))}"/><text class="tick" x="-8" y="${percent(y(tick))}" dy="4">${tick}</text>`)}
 ${keeps}${rises}<svg viewBox="0 0 1 1" preserveAspectRatio="none"><polyline points="${trend.join(" ")}"/></svg>${dots}</svg>
 <figcaption>${key("dot", "A task's mean, in order")}${trend.length > 1 && key("trend", `Mean of the last ${window}`)}${keeps.length > 0 && key("keep", "An edit was kept")}${rises.length > 0 && key("rise", "The criteria rose")}${rounds.some(({ mean }) => mean === null) && html`<span>× No score</span>`}</figcaption></figure>`;
-}
-
-export function costPlot(costs: readonly RoleCost[]): Html {
-  const most = Math.max(...costs.map(({ usd }) => usd)) || 1;
-  return html`<figure class="costs">
-${costs.map(
-  (
-    cost,
-  ) => html`<div class="row"><span class="name">${ROLES[cost.role]} <span class="muted">${count(cost.calls, "call")}</span></span>
-<svg aria-hidden="true"><rect class="estimated" y="25%" height="50%" width="${percent(cost.usd / most)}"/><rect y="25%" height="50%" width="${percent(Math.max(0, cost.usd - cost.estimatedUsd) / most)}"/></svg>
-<span class="value">${costInBrief(cost)}</span></div>`,
-)}
-${costs.some(({ estimatedUsd }) => estimatedUsd > 0) && html`<figcaption>Pale bars are estimated from tokens or characters, as the agent reported no cost.</figcaption>`}</figure>`;
 }

@@ -1,15 +1,19 @@
 import type { AttemptRow, ReviewRow, RoundRow } from "../../../model/rows.js";
 import type { Store } from "../../../store/store.js";
-import { readTrace } from "../../../store/traces.js";
 import { clip, count, oneLine } from "../../../support/text.js";
+import type { Night } from "../read/night.js";
 import { attemptsOf, reviewsOf } from "../read/rounds.js";
-import { agentName, editsOf, resultOf } from "../words/attempts.js";
+import { agentName, resultOf, sideOf } from "../words/attempts.js";
 import { dollars, duration, score } from "../words/figures.js";
+import { commandFor } from "../words/outcome.js";
 import { sentence } from "../words/phrase.js";
-import { diffBlock, type Html, html, list, textBlock } from "./markup.js";
+import { diffBlock, type Html, html, list, textBlock, words } from "./markup.js";
+import { traceBlock } from "./trace-view.js";
 
 /** `brief` has scores and weaknesses only. `full` shortens long texts for a file, `served` hardly at all. */
 export type Depth = "brief" | "full" | "served";
+
+type Place = Pick<Night, "locationFlags">;
 
 const LONGEST_TEXT = { full: 30_000, served: 1_000_000 } as const;
 
@@ -19,10 +23,10 @@ function reviewBlock({ reviewer, review, failure }: ReviewRow, depth: Depth): Ht
   const [mostPoints, longest] = depth === "brief" ? [3, 200] : [30, 2000];
   const points = (label: string, all: readonly string[]): Html | false =>
     all.length > 0 &&
-    html`<h5>${label}${all.length > mostPoints && ` (${mostPoints} of ${all.length})`}</h5>${list(all.slice(0, mostPoints).map((text) => oneLine(text, longest)))}`;
+    html`<h5>${label}${all.length > mostPoints && ` (${mostPoints} of ${all.length})`}</h5>${list(all.slice(0, mostPoints).map((text) => words(oneLine(text, longest))))}`;
   return html`<h4>${score(review.overallScore)} from ${name}</h4>
 <p class="muted">Completion ${score(review.completionScore)}, code quality ${score(review.codeQualityScore)}, end to end ${score(review.e2eScore)}</p>
-${depth !== "brief" && html`<p class="prose">${clip(review.analysis, LONGEST_TEXT[depth])}</p>`}${points("Weaknesses", review.weaknesses)}
+${depth !== "brief" && html`<p class="prose">${words(clip(review.analysis, LONGEST_TEXT[depth]))}</p>`}${points("Weaknesses", review.weaknesses)}
 ${points(
   "Items missed",
   (review.checklist ?? []).flatMap(({ id, met, why }) => (met === false ? [`${id}: ${why}`] : [])),
@@ -56,12 +60,12 @@ function checklistBlock(store: Store, round: RoundRow): Html | null {
       ids.includes(id) ? [edit] : [],
     );
     const basis = asked ? "Asked for." : `Goes without saying: ${sentence(evidence)}`;
-    return html`<strong>${oneLine(id, 40)}:</strong> ${sentence(text, 600)} <span class="muted">${count(weight, "point")}. ${basis}${edits.length > 0 && ` Edit ${edits.join(" and ")} is judged on it.`}</span>`;
+    return html`<strong>${oneLine(id, 40)}:</strong> ${words(sentence(text, 600))} <span class="muted">${count(weight, "point")}. ${words(basis)}${edits.length > 0 && ` Edit ${edits.join(" and ")} is judged on it.`}</span>`;
   });
   return items.length > 0 ? html`<h2>The checklist</h2>${list(items)}` : null;
 }
 
-function attemptBlock(store: Store, attempt: AttemptRow, depth: Depth): Html {
+function attemptBlock(store: Store, attempt: AttemptRow, depth: Depth, place: Place): Html {
   const longest = depth === "brief" ? null : LONGEST_TEXT[depth];
   const checks = (attempt.checks ?? []).map(({ command, passed, output }) => {
     const line = html`${passed ? "Passed" : "Failed"}: <code>${oneLine(command)}</code>`;
@@ -72,25 +76,25 @@ function attemptBlock(store: Store, attempt: AttemptRow, depth: Depth): Html {
   const trace =
     longest &&
     attempt.trace !== null &&
-    html`<details><summary>Trace</summary>${textBlock(readTrace(store, attempt.trace), longest)}<p class="muted">The whole trace: <code>nightschool trace ${attempt.id} --full</code></p></details>`;
+    html`<details id="trace-${attempt.id}"><summary>Trace</summary>${traceBlock(store, attempt.trace, longest)}<p class="muted">The whole trace: <code>${commandFor(place, `trace ${attempt.id} --full`)}</code></p></details>`;
   return html`<details class="attempt" id="attempt-${attempt.id}" data-edits="${attempt.edits.join(" ")}">
-<summary><strong>Attempt ${attempt.id}</strong> ${resultOf(attempt)} <span class="muted">${editsOf(attempt)}</span></summary>
+<summary><strong>Attempt ${attempt.id}</strong> ${resultOf(attempt)} <span class="muted">${sideOf(attempt)}</span></summary>
 ${attempt.detail && html`<p>${sentence(attempt.detail, 1000)}</p>`}${longest && storedDiff(store, attempt.diff, longest, "No diff was stored.")}
 ${marksBlock(attempt)}${checks}${reviewsOf(store, attempt.id).map((review) => reviewBlock(review, depth))}${trace}</details>`;
 }
 
 /** A task's attempts beside its real change. The page's script splits them by an edit when asked to. */
-export function roundView(store: Store, round: RoundRow, depth: Depth): Html {
+export function roundView(store: Store, round: RoundRow, depth: Depth, place: Place): Html {
   const task = store.tasks.get(round.taskId);
   const real =
     depth !== "brief" &&
     task.realDiff !== null &&
     html`<section class="real"><h2>The real change</h2>${storedDiff(store, task.realDiff, LONGEST_TEXT[depth], "It was not stored.")}</section>`;
   const splits = round.varied.map((id) => html` <a href="#round-${round.id}/edit-${id}">edit ${id}</a>`);
-  return html`<h1>Task ${task.id}: ${oneLine(task.title)}</h1>
+  return html`<h1>Task ${task.id}: ${words(oneLine(task.title))}</h1>
 <p class="muted">${task.sha && html`Commit <code>${task.sha.slice(0, 10)}</code>. `}Criteria level ${round.level}.${splits.length > 0 && html` Compare by<span class="links">${splits}</span>`}</p>
-${task.prompt && html`<blockquote class="prose">${clip(task.prompt, 4000)}</blockquote>`}
+${task.prompt && html`<blockquote class="prose">${words(clip(task.prompt, 4000))}</blockquote>`}
 ${depth !== "brief" && checklistBlock(store, round)}
-${depth === "brief" && html`<p class="notice plain">To keep this file small, it lacks this task's diffs, traces and whole reviews. <code>nightschool serve</code> shows them.</p>`}
-<div class="columns"><section class="attempts"><h2>Attempts</h2>${attemptsOf(store, round.id).map((attempt) => attemptBlock(store, attempt, depth))}</section>${real}</div>`;
+${depth === "brief" && html`<p class="notice plain">To keep this file small, it lacks this task's diffs, traces and whole reviews. <code>${commandFor(place, "serve")}</code> shows them.</p>`}
+<div class="columns"><section class="attempts"><h2>Attempts</h2>${attemptsOf(store, round.id).map((attempt) => attemptBlock(store, attempt, depth, place))}</section>${real}</div>`;
 }

@@ -1,14 +1,17 @@
+import { MORPH } from "./morph.js";
+
 /**
  * The page's script. All markup is made and escaped before it gets here: this only finds the view that
  * the address names (`#edit-3`, `#round-7`, `#round-7/attempt-31`, `#round-7/edit-3`) and shows it.
  */
 export const SCRIPT = String.raw`
 "use strict";
+${MORPH}
 const [overview, detail, view, live] = ["overview", "detail", "view", "live"].map((id) => document.getElementById(id));
 const parsed = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
 const MISSING = live
-  ? "This could not be loaded. Is nightschool serve still running?"
-  : "This was left out to keep the file small. Run nightschool serve to see it.";
+  ? "This could not be loaded. Is the server still running?"
+  : "This was left out to keep the file small. The note at the end of the page says how to see it.";
 let left = null;
 
 async function load(name) {
@@ -23,12 +26,16 @@ async function load(name) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
 }
 
+function parse(markup) {
+  return Object.assign(document.createElement("template"), { innerHTML: markup }).content;
+}
+
 function element(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
 
-function splitBy(edit) {
-  const all = view.querySelector(".attempts");
+function splitBy(root, edit) {
+  const all = root.querySelector(".attempts");
   const attempts = [...all.querySelectorAll(".attempt")];
   all.replaceWith(...[true, false].map((has) => {
     const side = attempts.filter((attempt) => attempt.dataset.edits.split(" ").includes(edit) === has);
@@ -41,52 +48,54 @@ function splitBy(edit) {
   }));
 }
 
-async function route() {
-  const address = location.hash;
+// The view that the address names, or null for the overview.
+async function build(address) {
   const [, name, kind, id] = /^#((?:edit|round)-\d+)(?:\/(edit|attempt)-(\d+))?$/.exec(address) ?? [];
-  const markup = name && (await load(name).catch(() => null));
-  if (address !== location.hash) return;
-  if (name && !overview.hidden) left = { top: scrollY, focus: document.activeElement };
-  overview.hidden = Boolean(name);
-  detail.hidden = !name;
-  if (!name) {
-    left?.focus?.focus({ preventScroll: true });
-    if (left) scrollTo(0, left.top);
-    left = null;
-    return;
-  }
-  if (markup) view.innerHTML = markup;
-  else view.replaceChildren(element("h1", "Not here"), element("p", MISSING));
-  const attempt = view.querySelector(kind === "attempt" ? "#attempt-" + id : ".attempt");
-  if (kind === "edit" && attempt) splitBy(id);
+  if (!name) return null;
+  const markup = await load(name).catch(() => null);
+  const root = parse(markup ?? "");
+  if (!markup) root.append(element("h1", "Not here"), element("p", MISSING));
+  const attempt = root.querySelector(kind === "attempt" ? "#attempt-" + id : ".attempt");
+  if (kind === "edit" && attempt) splitBy(root, id);
   else if (attempt) attempt.open = true;
-  scrollTo(0, 0);
-  const heading = Object.assign(view.querySelector("h1"), { tabIndex: -1 });
-  ((kind === "attempt" && attempt?.querySelector("summary")) || heading).focus();
+  const heading = Object.assign(root.querySelector("h1"), { tabIndex: -1 });
+  return { root, found: Boolean(markup), start: (kind === "attempt" && attempt?.querySelector("summary")) || heading };
 }
 
-function replaceOverview(markup) {
-  const controls = () => [...overview.querySelectorAll("a[href], summary, button")];
-  const sameAs = (old) => controls().find((control) => control.outerHTML === old?.outerHTML);
-  const focused = overview.contains(document.activeElement) ? document.activeElement : null;
-  const unfolded = [...overview.querySelectorAll("details[open]")].map(({ id }) => id);
-  overview.innerHTML = markup;
-  for (const id of unfolded) document.getElementById(id)?.setAttribute("open", "");
-  if (focused) sameAs(focused)?.focus({ preventScroll: true });
-  if (left) left.focus = sameAs(left.focus);
+async function route() {
+  const address = location.hash;
+  const next = await build(address);
+  if (address !== location.hash) return;
+  if (next && !overview.hidden) left = { restore: notePlace(overview), focus: document.activeElement };
+  overview.hidden = Boolean(next);
+  detail.hidden = !next;
+  if (next) {
+    view.replaceChildren(next.root);
+    scrollTo(0, 0);
+    next.start.focus();
+  } else {
+    left?.focus?.focus({ preventScroll: true });
+    left?.restore();
+    left = null;
+  }
 }
 
 async function follow(seen) {
   try {
     if (!document.hidden) {
       const news = await (await fetch("news?seen=" + seen)).json();
-      live.innerHTML = news.panel;
-      if (news.overview) replaceOverview(news.overview);
+      const address = location.hash;
+      const open = news.overview && (await build(address));
+      const restore = notePlace(detail.hidden ? overview : view);
+      morph(live, parse(news.panel));
+      if (news.overview) morph(overview, parse(news.overview));
+      if (open?.found && address === location.hash && !detail.hidden) morph(view, open.root);
+      restore();
       document.title = news.title ?? document.title;
       seen = news.stamp;
     }
   } catch {
-    live.replaceChildren(element("p", "No answer from nightschool serve. This is the last state that it sent."));
+    live.firstElementChild.textContent = "No answer from the server. This is the last state that it sent.";
   }
   setTimeout(follow, 2000, seen);
 }

@@ -11,20 +11,20 @@ export const STYLE = `
   }
 }
 * { box-sizing: border-box; }
-body { margin: 0; padding: 1.5rem clamp(1rem, 3vw, 2rem) 3rem; background: var(--page); color: var(--ink);
-  font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
+body { overflow-anchor: none; margin: 0; padding: 1.5rem clamp(1rem, 3vw, 2rem) 3rem; background: var(--page); color: var(--ink);
+  font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
 #overview, #live, footer, .narrow, #detail:has(.narrow) nav { max-width: 60rem; margin-inline: auto; }
 #detail { max-width: 110rem; margin-inline: auto; }
-h1 { margin: 1rem 0 .25rem; font-size: clamp(1.7rem, 5vw, 2.4rem); line-height: 1.15; letter-spacing: -.02em; }
+h1 { margin: 1rem 0 .75rem; font-size: clamp(1.5rem, 5vw, 2rem); line-height: 1.15; letter-spacing: -.02em; }
 #view h1 { font-size: clamp(1.25rem, 4vw, 1.7rem); outline: 0; }
 h2 { margin: 2.25rem 0 .75rem; font-size: 1.2rem; }
 h3 { margin: 0; font-size: 1.05rem; }
-h3 .muted { font-size: .9rem; font-weight: 400; }
+h2.label { margin: 1.5rem 0 .25rem; }
 h4 { margin: 1rem 0 0; }
 h5 { margin: .5rem 0 0; font-size: .9rem; }
 p, ul { margin: .5rem 0; }
 ul { padding-left: 1.2rem; }
-li { margin: .2rem 0; }
+li { margin: .3rem 0; }
 a { color: var(--link); text-underline-offset: .15em; }
 :focus-visible { outline: 2px solid var(--link); outline-offset: 2px; }
 code, pre { font: .85em/1.5 var(--mono); }
@@ -32,13 +32,13 @@ code { padding: .1em .3em; border-radius: 4px; background: var(--code); }
 pre { margin: .6rem 0; padding: .6rem .8rem; max-height: 32rem; overflow: auto; border-radius: 6px;
   background: var(--code); white-space: pre-wrap; tab-size: 4; }
 .diff span { display: block; margin-inline: -.8rem; padding-inline: .8rem; }
-.add { background: var(--add); } .del { background: var(--del); } .hunk { color: var(--muted); } .file { color: var(--muted); } .file::first-line { color: var(--ink); font-weight: 700; }
+.add { background: var(--add); } .del { background: var(--del); } .hunk { color: var(--muted); } .file { font-weight: 700; }
+.trace pre { margin: 0; border-radius: 0; } .trace summary { padding-inline: .8rem; font: .8rem/1.5 var(--mono); }
 blockquote { margin: .75rem 0; padding: .1rem 1rem; max-width: 60rem; border-left: 3px solid var(--line); }
 summary { padding: .45rem 0; cursor: pointer; }
 footer { margin-top: 2rem; }
 .prose { white-space: pre-wrap; }
-.muted, .eyebrow, figcaption, footer, dt, th { color: var(--muted); }
-.eyebrow { margin: 0; font-weight: 600; }
+.muted, figcaption, footer, th { color: var(--muted); }
 .lead { font-size: 1.05rem; }
 .links a { margin-left: .4rem; white-space: nowrap; }
 .kept { --tone: var(--good); } .open, .warning { --tone: var(--open); } .bad { --tone: var(--bad); }
@@ -47,39 +47,31 @@ footer { margin-top: 2rem; }
   font-weight: 600; white-space: nowrap; vertical-align: .1em; }
 .notice { margin: .75rem 0; padding: .55rem .9rem; border-left: 4px solid var(--tone); border-radius: 4px;
   background: color-mix(in srgb, var(--tone) 10%, var(--page)); }
-.card, .tiles > div, figure, .attempt, #live { margin-block: .75rem; padding: .9rem 1.1rem; border: 1px solid var(--line);
+.card, figure, .attempt, #live { margin-block: .75rem; padding: .9rem 1.1rem; border: 1px solid var(--line);
   border-radius: 10px; background: var(--card); }
-.tiles { display: flex; flex-wrap: wrap; gap: .75rem; margin: 1rem 0; }
-.tiles > div { flex: 2 1 22rem; margin: 0; } .tiles > :last-child { flex: 1 1 14rem; }
-dt { font-size: .8rem; font-weight: 600; letter-spacing: .05em; text-transform: uppercase; }
-dd { margin: 0; font-size: .92rem; }
-dd strong { display: block; font-size: 1.9rem; line-height: 1.3; letter-spacing: -.02em; }
-.command { display: flex; gap: .75rem; align-items: center; padding: .5rem .5rem .5rem .9rem; border-radius: 8px; background: var(--code); }
-.command code { flex: 1; padding: 0; font-size: .9rem; }
+.command { display: flex; margin: .5rem 0; gap: .75rem; align-items: center; padding: .5rem .5rem .5rem .9rem; border-radius: 8px; background: var(--code); }
+.command code { flex: 1; min-width: 0; padding: 0; white-space: pre-wrap; font-size: .9rem; }
 button { flex: none; padding: .45rem .9rem; border: 1px solid var(--line); border-radius: 6px; background: var(--card);
   color: inherit; font: inherit; cursor: pointer; }
-.edits { padding: 0; list-style: none; }
-.edits li { margin: 0; padding: .55rem 0; border-top: 1px solid var(--line); } .edits p { margin: .15rem 0 0; }
 .table { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-size: .92rem; }
 th, td { padding: .4rem .6rem .4rem 0; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; }
-th { font-size: .8rem; }
-.n { width: 5.5rem; padding: .4rem 0 .4rem .7rem; text-align: right; white-space: nowrap; }
-.n, .value { font-variant-numeric: tabular-nums; }
+th { font-size: .8rem; vertical-align: bottom; }
+td:first-child { min-width: min(11rem, 40vw); overflow-wrap: anywhere; }
+.n { width: 5.5rem; padding: .4rem 0 .4rem .7rem; text-align: right; font-variant-numeric: tabular-nums; }
+td.n { white-space: nowrap; } .n + :not(.n) { padding-left: 1.5rem; }
 figure { margin-inline: 0; }
 figcaption { margin-top: .4rem; font-size: .85rem; }
 svg { display: block; width: 100%; overflow: visible; }
 svg text { fill: var(--muted); font-size: 12px; text-anchor: middle; }
 .grid { stroke: var(--line); } .zero { stroke: var(--muted); }
-.row { display: grid; grid-template: "name plot value" / minmax(0, 5fr) minmax(0, 5fr) 11.5rem; column-gap: 1.25rem;
+.row { display: grid; grid-template: "name plot" / minmax(0, 2fr) minmax(0, 3fr); column-gap: 1.25rem;
   align-items: center; color: inherit; font-size: .92rem; text-decoration: none; }
 a.row:hover { background: var(--code); }
-.row .name { grid-area: name; } .row .value { grid-area: value; text-align: right; }
+.row .name { grid-area: name; }
 .row svg { grid-area: plot; height: 2.1rem; min-height: 100%; } .axis svg { height: 1.3rem; }
 .span { stroke: var(--tone); stroke-width: 3; stroke-linecap: round; }
 .effects circle { fill: var(--tone); stroke: var(--card); stroke-width: 1.5; }
-.costs .row { grid-template-columns: 14rem minmax(0, 1fr) 15rem; }
-.costs rect { fill: var(--link); rx: 3px; } .costs .estimated { opacity: .35; }
 .scores > svg { width: calc(100% - 1.5rem); height: 13rem; margin: .5rem 0 1.4rem 1.5rem; }
 .scores .tick { text-anchor: end; } .scores .none { fill: var(--bad); }
 .race { --tone: var(--link); } .race svg { height: 20rem; } .race .span { stroke-width: 1.5; opacity: .6; } .race circle { fill: var(--tone); }
@@ -94,14 +86,12 @@ line.keep { stroke: var(--good); stroke-width: 2; } line.rise { stroke: var(--op
 .columns h2 { margin-top: 1rem; }
 .real { position: sticky; top: 0; } .real pre { max-height: 85vh; }
 .attempt { padding-block: .2rem; font-size: .92rem; } .attempt pre { font-size: .8rem; } .real pre { font-size: .8rem; }
-#live { margin-top: 0; margin-bottom: 1.5rem; } #live pre { margin-bottom: 0; padding: 0; background: none; } #live p { margin: 0; }
+#live { margin-top: 0; margin-bottom: 1.5rem; } #live pre { margin-bottom: 0; padding: 0; background: none; white-space: pre; } #live p { margin: 0; }
 @media (max-width: 56rem) { .columns { grid-auto-flow: row; } .real { position: static; } }
 @media (max-width: 44rem) {
-  .row, .costs .row { grid-template: "name" "value" "plot" / minmax(0, 1fr); padding-top: .4rem; }
-  .row .value { text-align: left; } .row svg { height: 1.4rem; }
+  .row { grid-template: "name" "plot" / minmax(0, 1fr); padding-top: .4rem; }
+  .row svg { height: 1.4rem; }
   .card, figure, .attempt { padding-inline: .8rem; }
-  tr { display: flex; flex-wrap: wrap; padding: .35rem 0; border-bottom: 1px solid var(--line); }
-  tr > :first-child { flex: 100%; } th, td, .n { flex: 1; padding: 0; border: 0; white-space: normal; }
 }
 @media print { button, nav { display: none; } pre { max-height: none; } }
 `;

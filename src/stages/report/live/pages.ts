@@ -6,11 +6,10 @@ import { clip } from "../../../support/text.js";
 import { readEdits } from "../read/edits.js";
 import { diffOf } from "../read/page-diff.js";
 import { attemptsOf, reviewsOf } from "../read/rounds.js";
-import { latestRun, runsOfNight } from "../read/runs.js";
-import { agentName, editsOf, resultOf } from "../words/attempts.js";
-import { effectOf, evidenceOf, reasoningLabel, reasonOf, stateOf } from "../words/edits.js";
+import { latestRun, runsOfReport } from "../read/runs.js";
+import { agentName, resultOf, sideOf, taskName } from "../words/attempts.js";
+import { backgroundOf, effectOf, evidenceOf, reasonOf, stateOf } from "../words/edits.js";
 import { score } from "../words/figures.js";
-import { taskName } from "../words/findings.js";
 import { plain } from "../words/phrase.js";
 import { activityLines, progressLines, runLine } from "./panel.js";
 import { takeSnapshot } from "./snapshot.js";
@@ -65,7 +64,7 @@ function nightPage(store: Store): Page {
   const run = latestRun(store);
   if (!run) return { head: [NO_RUN], links: [] };
   const snapshot = takeSnapshot(store, run);
-  const runs = run.command === "run" ? runsOfNight(store) : [run];
+  const runs = runsOfReport(store);
   const { kept, keptEarlier, open, out } = readEdits(store, runs);
   const edits = (rows: readonly EditRow[]): Link[] =>
     rows.map((edit) => ({
@@ -101,8 +100,8 @@ function editPage(store: Store, edit: EditRow): Page {
     head: [`Edit ${edit.id}: ${edit.path} (${stateOf(edit)})`],
     text: parts({
       "When to read it": edit.summary,
-      Evidence: [...(isOut ? [reasonOf(edit)] : []), ...evidenceOf(edit).map(plain)].join("\n"),
-      [reasoningLabel(edit)]: edit.reasoning,
+      Evidence: [...(isOut ? [reasonOf(edit)] : []), ...evidenceOf(edit)].join("\n"),
+      Background: backgroundOf(edit).map(plain).join("\n"),
       Diff: diffOf(edit),
       "With and without it": sides.join("\n"),
     }),
@@ -116,7 +115,7 @@ function roundPage(store: Store, id: number): Page {
     links: [
       ...attemptsOf(store, id).map(
         (attempt): Link => ({
-          label: `Attempt ${attempt.id} ${resultOf(attempt)} ${editsOf(attempt)}`,
+          label: `Attempt ${attempt.id} ${resultOf(attempt)} ${sideOf(attempt)}`,
           to: { page: "attempt", id: attempt.id },
         }),
       ),
@@ -139,7 +138,7 @@ function attemptPage(store: Store, attempt: AttemptRow): Page {
       : `No review by ${agentName(reviewer)}: ${failure}`,
   );
   return {
-    head: [`Attempt ${attempt.id} ${resultOf(attempt)} ${editsOf(attempt)}`],
+    head: [`Attempt ${attempt.id} ${resultOf(attempt)} ${sideOf(attempt)}`],
     text: parts({
       Note: attempt.detail,
       Checks: (attempt.checks ?? [])

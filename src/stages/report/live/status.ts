@@ -98,7 +98,7 @@ export function readStatus(store: Store): { json: Status; text: string } {
     [runLine(snapshot.run), ...(json.reason ? [oneLine(json.reason, 1200)] : [])],
     progressLines(snapshot),
     activityLines(snapshot, Number.POSITIVE_INFINITY),
-    group("Kept, with effect and 95% interval", kept, ({ id }) => (taken.has(id) ? ", in your docs" : "")),
+    group("Kept", kept, ({ id }) => (taken.has(id) ? ", in your docs" : "")),
     group("On trial", open, (edit) => `, needs ${needOf(edit)}`),
   ];
   return {

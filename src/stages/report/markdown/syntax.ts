@@ -1,6 +1,6 @@
 // Markdown that keeps outside text as text, with as few backslashes as it can, since terminals show them.
 import { fenced, oneLine, printable } from "../../../support/text.js";
-import type { Phrase } from "../words/phrase.js";
+import { type Phrase, type Span, spansOf } from "../words/phrase.js";
 
 /** A plain code span, or what GitHub would make a link or a mention of: addresses, `@name` and `#12`. */
 const SHOWN_AS_CODE = /((?<![^\s(])`[^`\s][^`]*`(?=[).,:;]*(?:\s|$))|(?<!\S)\S*(?::\/\/|www\.|@\w|#\d)\S*)/i;
@@ -25,25 +25,25 @@ function escapeText(text: string): string {
     .join("");
 }
 
-function spans(phrase: Phrase | string): string {
-  return (typeof phrase === "string" ? [phrase] : phrase)
-    .map((span) => {
-      if (typeof span === "string") return escapeText(span);
-      return "code" in span ? code(span.code) : `**${escapeText(span.strong)}**`;
-    })
-    .join("")
-    .trim();
+function span(part: Span): string {
+  if (typeof part === "string") return escapeText(part);
+  if ("href" in part) return "link" in part ? spans(part.link) : "";
+  return "code" in part ? code(part.code) : `**${escapeText(part.strong)}**`;
 }
 
-export function paragraph(phrase: Phrase | string): string {
+function spans(phrase: Phrase): string {
+  return spansOf(phrase).map(span).join("").trim();
+}
+
+export function paragraph(phrase: Phrase): string {
   return spans(phrase).replace(BLOCK_START, "$&\\");
 }
 
-export function heading(level: number, phrase: Phrase | string): string {
+export function heading(level: number, phrase: Phrase): string {
   return `${"#".repeat(level)} ${spans(phrase)}`;
 }
 
-export function list(items: readonly (Phrase | string)[]): string {
+export function list(items: readonly Phrase[]): string {
   return items.map((item) => `- ${paragraph(item)}`).join("\n");
 }
 
@@ -52,7 +52,7 @@ export function codeBlock(text: string, language: string): string {
 }
 
 /** Padded, so that it lines up in a terminal. A header that ends in a colon is of a right-aligned column. */
-export function table(headers: readonly string[], rows: readonly (readonly (Phrase | string)[])[]): string {
+export function table(headers: readonly string[], rows: readonly (readonly Phrase[])[]): string {
   const names = headers.map((header) => header.replace(/:$/, ""));
   const cells = rows.map((row) => row.map((cell) => spans(cell).replaceAll("|", "\\|")));
   const widths = names.map((name, column) =>
@@ -63,13 +63,4 @@ export function table(headers: readonly string[], rows: readonly (readonly (Phra
     `| ${row.map((cell, column) => cell[isRight(column) ? "padStart" : "padEnd"](widths[column] ?? 0)).join(" | ")} |`;
   const rule = widths.map((width, column) => (isRight(column) ? ":" : "").padStart(width, "-"));
   return [names, rule, ...cells].map(line).join("\n");
-}
-
-/** A heading over its blocks, or nothing if all of them are empty. */
-export function section(title: string, blocks: readonly string[]): string[] {
-  return blocks.some(Boolean) ? [heading(2, title), ...blocks] : [];
-}
-
-export function document(blocks: readonly string[]): string {
-  return `${blocks.filter(Boolean).join("\n\n")}\n`;
 }

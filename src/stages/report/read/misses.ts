@@ -1,36 +1,66 @@
 import { topicOf } from "../../../agent-docs/text/lesson.js";
-import type { Store } from "../../../store/store.js";
+import type { Item } from "../../../model/checklist.js";
+import type { Attempt } from "./rounds.js";
+import type { Weakness } from "./weaknesses.js";
 
-/** A checklist item that attempts missed, with those like it at other tasks. */
+/** Something that attempts got wrong: a checklist item with those like it, a remark that recurs, or both. */
 export interface Miss {
-  readonly text: string;
-  readonly asked: boolean;
+  readonly item: Item | null;
+  readonly remark: string | null;
   readonly tasks: number;
-  readonly missed: number;
-  readonly of: number;
-  /** A round in which it was missed. */
-  readonly roundId: number;
+  readonly attempts: readonly number[];
+  /** Attempts that were judged on the item. */
+  readonly of: number | null;
+  readonly example: { readonly roundId: number; readonly attemptId: number };
 }
 
-const MOST_SHOWN = 8;
+const MOST_SHOWN = 5;
+/** A remark belongs with an item if this share of the attempts that have either have both. */
+const SAME_ATTEMPTS = 0.7;
 
-/** The most often missed first. */
-export function readMisses(store: Store, runIds: readonly number[]): Miss[] {
-  const groups = new Map<string, Miss>();
-  for (const { id, asked, ...item } of store.findings.itemAnswers(runIds)) {
-    // A custom keeps its name from task to task. What was asked, or is only numbered, does not.
-    const name = [...topicOf(id.replace(/\d/g, "")).words].filter((word) => word.length > 4).join();
-    const key = asked || name === "" ? item.text : name;
-    const group = groups.get(key) ?? { ...item, asked: asked === 1, tasks: 0, missed: 0, of: 0 };
-    groups.set(key, {
-      ...group,
-      tasks: group.tasks + 1,
-      missed: group.missed + item.missed,
-      of: group.of + item.of,
+/** The most widespread first. What was seen at one task is shown only if nothing was seen at two. */
+export function missesOf(attempts: readonly Attempt[], weaknesses: readonly Weakness[]): Miss[] {
+  const byReach = (a: Miss, b: Miss): number => b.tasks - a.tasks || b.attempts.length - a.attempts.length;
+  const left = new Set(weaknesses);
+  const items = missedItems(attempts)
+    .sort(byReach)
+    .slice(0, MOST_SHOWN)
+    .map((miss) => {
+      const same = [...left].find((weakness) => overlap(weakness.attempts, miss.attempts) >= SAME_ATTEMPTS);
+      return same && left.delete(same) ? { ...miss, remark: same.example.text } : miss;
     });
+  const remarks = [...left].map((rest) => ({ ...rest, item: null, of: null, remark: rest.example.text }));
+  const all = [...items, ...remarks].sort(byReach).slice(0, MOST_SHOWN);
+  return all.some(({ tasks }) => tasks > 1) ? all.filter(({ tasks }) => tasks > 1) : all;
+}
+
+/** What the agent does when left to itself, so not where an edit told it. */
+function missedItems(attempts: readonly Attempt[]): Miss[] {
+  const groups = new Map<string, { item: Item; missed: Attempt[]; of: number }>();
+  for (const attempt of attempts) {
+    for (const { item, met } of attempt.answers.filter(({ taught }) => !taught)) {
+      // A custom keeps its name from task to task. What was asked, or is only numbered, does not.
+      const name = [...topicOf(item.id.replace(/\d/g, "")).words].filter((word) => word.length > 4).join();
+      const key = item.asked || name === "" ? item.text : name;
+      const group = groups.get(key) ?? { item, missed: [], of: 0 };
+      group.of++;
+      if (!met && group.missed.push(attempt) === 1) group.item = item;
+      groups.set(key, group);
+    }
   }
-  return [...groups.values()]
-    .filter(({ missed }) => missed > 0)
-    .sort((a, b) => b.missed - a.missed)
-    .slice(0, MOST_SHOWN);
+  return [...groups.values()].flatMap(({ item, missed, of }) =>
+    missed.slice(0, 1).map(({ id, roundId }) => ({
+      item,
+      remark: null,
+      tasks: new Set(missed.map(({ taskId }) => taskId)).size,
+      attempts: missed.map((attempt) => attempt.id),
+      of,
+      example: { roundId, attemptId: id },
+    })),
+  );
+}
+
+function overlap(some: readonly number[], others: readonly number[]): number {
+  const either = new Set([...some, ...others]).size;
+  return (some.length + others.length - either) / either;
 }

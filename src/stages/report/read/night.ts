@@ -1,54 +1,82 @@
+import { type ExperimentResult, experimentResultSchema } from "../../../model/experiment.js";
 import type { RunRow } from "../../../model/rows.js";
 import type { RoundScores } from "../../../store/findings.js";
 import type { Store } from "../../../store/store.js";
 import type { RoleCost } from "../../../store/tables/calls.js";
+import { branchToMerge } from "../../branch/memo.js";
 import { type DayTrial, dayTrials } from "../../day/evidence.js";
 import { localDate } from "../words/figures.js";
 import { type NightEdits, readEdits, readHeadline } from "./edits.js";
 import { type Gap, readGaps } from "./gaps.js";
-import { type Miss, readMisses } from "./misses.js";
-import { type Run, runsOfNight } from "./runs.js";
-import type { Weakness } from "./weaknesses.js";
+import { type Miss, missesOf } from "./misses.js";
+import type { Previews } from "./page-diff.js";
+import { type Attempt, readAttempts } from "./rounds.js";
+import { type Run, runsOfReport } from "./runs.js";
 import { recurring } from "./weaknesses.js";
 
-/** All that a report says, without the long texts. */
-export interface Night {
+/** What only the user's checkout can tell. A command looks it up, since this stage reads nothing but the store. */
+export interface Checkout {
+  readonly previews: Previews;
+}
+
+/** All that a report says, without the long texts. It is of a night, or of one run of another paid command. */
+export interface Night extends Checkout {
   readonly date: string;
   /** Oldest first. `last` is the last of them. */
   readonly runs: readonly Run[];
   readonly last: Run;
   readonly locationFlags: string;
+  /** The branch that holds the kept edits, if one does. */
+  readonly branch: string | null;
   readonly headline: RunRow["headline"];
+  /** What a command other than `run` found. */
+  readonly result: ExperimentResult | null;
   readonly edits: NightEdits;
-  readonly attempts: { readonly scored: number; readonly unscored: number };
   readonly rounds: readonly RoundScores[];
+  readonly attempts: readonly Attempt[];
   readonly misses: readonly Miss[];
-  readonly weaknesses: readonly Weakness[];
   readonly dayTrials: readonly DayTrial[];
   readonly gaps: readonly Gap[];
   readonly warnings: readonly string[];
   readonly costs: readonly RoleCost[];
 }
 
-/** Null before the first `run`. */
-export function readNight(store: Store, runs: readonly Run[] = runsOfNight(store)): Night | null {
+/** Null before the first run. */
+export function readNight(store: Store, runs: readonly Run[] = runsOfReport(store)): Night | null {
   const last = runs.at(-1);
   if (!last) return null;
   const ids = runs.map(({ id }) => id);
+  const result = experimentResultSchema.safeParse(last.result).data ?? null;
+  const rounds = store.findings.roundScores(ids);
+  const reused = result?.tasks.flatMap(({ cells }) => cells.map(({ roundId }) => roundId)) ?? [];
+  const attempts = readAttempts(store, [...rounds.map(({ id }) => id), ...reused]);
+  const isNight = last.command === "run";
   return {
     date: localDate(last.lastActiveAt),
     runs,
     last,
     locationFlags: store.home.locationFlags ?? last.setup.locationFlags,
-    headline: readHeadline(store),
+    branch: branchToMerge(store),
+    // Trials on single tasks claim no gain that other runs measured.
+    headline: isNight && last.setup.gate !== "same-task" ? readHeadline(store) : null,
+    result,
     edits: readEdits(store, runs),
-    attempts: store.attempts.tallyIn(ids),
-    rounds: store.findings.roundScores(ids),
-    misses: readMisses(store, ids),
-    weaknesses: recurring(store.findings.weaknesses(ids)),
-    dayTrials: dayTrials(store),
+    rounds,
+    attempts,
+    misses: isNight ? missesOf(attempts, recurring(store.findings.weaknesses(ids))) : [],
+    dayTrials: isNight ? dayTrials(store) : [],
     gaps: readGaps(store, ids),
     warnings: store.events.warningsIn(ids),
     costs: store.calls.costsByRole(ids, runs.find(({ status }) => status === "running")?.id ?? null),
+    previews: new Map(),
   };
+}
+
+/** An edit that the checkout already has, as after a merge, is no longer one to take. */
+export function withCheckout(night: Night, checkout: Checkout): Night {
+  const toTake = night.edits.toTake.filter(({ id }) => {
+    const preview = checkout.previews.get(id);
+    return !preview || "refusal" in preview || preview.diff !== "";
+  });
+  return { ...night, ...checkout, edits: { ...night.edits, toTake } };
 }

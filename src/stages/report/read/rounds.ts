@@ -1,3 +1,4 @@
+import { answerTo, type Item } from "../../../model/checklist.js";
 import type { AttemptRow, ReviewRow } from "../../../model/rows.js";
 import type { Tally } from "../../../store/findings.js";
 import type { Store } from "../../../store/store.js";
@@ -12,6 +13,54 @@ export function tally(parts: readonly Tally[]): Tally {
     checked: total((part) => part.checked),
     passed: total((part) => part.passed),
   };
+}
+
+/** What the report needs of an attempt, small enough to hold for a whole night. */
+export interface Attempt
+  extends Pick<
+    AttemptRow,
+    "id" | "roundId" | "edits" | "side" | "sideName" | "score" | "ending" | "fit" | "ownTestsFail"
+  > {
+  readonly taskId: number;
+  /** Kept edits that every attempt of its round had. */
+  readonly kept: readonly number[];
+  /** Null if it had no checks. */
+  readonly passed: boolean | null;
+  /** `taught` is true where it had an edit that is about the item. */
+  readonly answers: readonly { readonly item: Item; readonly met: boolean; readonly taught: boolean }[];
+}
+
+export function readAttempts(store: Store, roundIds: readonly number[]): Attempt[] {
+  return store.rounds.among(roundIds).flatMap((round) => {
+    const { taskId, kept, about } = round;
+    const items = store.tasks.checklistOf(round);
+    return attemptsOf(store, round.id).map((attempt) => {
+      const { id, roundId, edits, side, sideName, score, ending, fit, ownTestsFail, marks, checks } = attempt;
+      const taught = [...kept, ...edits].flatMap((edit) => about?.[edit] ?? []);
+      // An attempt that changed nothing missed everything, which says nothing of any one item.
+      const answers = items.flatMap((item) => {
+        const met =
+          marks && score !== null && attempt.files?.length !== 0 ? answerTo(marks, item.id) : undefined;
+        return met === undefined ? [] : [{ item, met: met > 0.5, taught: taught.includes(item.id) }];
+      });
+      const passed = checks?.length ? checks.every((check) => check.passed) : null;
+      return {
+        id,
+        roundId,
+        taskId,
+        edits,
+        kept,
+        side,
+        sideName,
+        score,
+        ending,
+        fit,
+        ownTestsFail,
+        passed,
+        answers,
+      };
+    });
+  });
 }
 
 /** The attempts of a round that were made. */

@@ -5,7 +5,7 @@ import { oneLine } from "../../../support/text.js";
 export interface Weakness {
   readonly example: Remark;
   readonly tasks: number;
-  readonly attempts: number;
+  readonly attempts: readonly number[];
 }
 
 /** The share of their words that two remarks must have in common. */
@@ -25,10 +25,10 @@ export function recurring(remarks: readonly Remark[]): Weakness[] {
     .map((group) => ({
       example: { ...group[0], text: oneLine(group[0].text, 240) },
       tasks: new Set(group.map(({ taskId }) => taskId)).size,
-      attempts: new Set(group.map(({ attemptId }) => attemptId)).size,
+      attempts: [...new Set(group.map(({ attemptId }) => attemptId))],
     }))
-    .filter(({ tasks, attempts }) => (oneTask ? attempts : tasks) >= 2)
-    .sort((a, b) => b.tasks - a.tasks || b.attempts - a.attempts)
+    .filter(({ tasks, attempts }) => (oneTask ? attempts.length : tasks) >= 2)
+    .sort((a, b) => b.tasks - a.tasks || b.attempts.length - a.attempts.length)
     .slice(0, MOST_SHOWN);
 }
 

@@ -1,7 +1,16 @@
+import type { Night } from "../read/night.js";
 import { day } from "./day.js";
-import { misses } from "./misses.js";
-import type { Section } from "./section.js";
-import { weaknesses } from "./weaknesses.js";
+import { edits } from "./edits.js";
+import { experiment } from "./experiment.js";
+import { opening } from "./opening.js";
+import { runs } from "./runs.js";
+import { scores } from "./scores.js";
+import type { Block, Section } from "./section.js";
+import { statistics } from "./statistics.js";
 
-/** In the order of the report, after the scores. */
-export const SECTIONS: readonly Section[] = [day, misses, weaknesses];
+/** Findings first, then the edits, and figures last. */
+const SECTIONS: readonly Section[] = [opening, experiment, edits, day, statistics, scores, runs];
+
+export function contentOf(night: Night): Block[] {
+  return SECTIONS.flatMap((section) => section(night));
+}

@@ -3,7 +3,7 @@ import { oneLine } from "../../../support/text.js";
 import { type DayTrial, describeDay } from "../../day/evidence.js";
 import { describeLift } from "../../trial/words.js";
 import { effectOf, gistOf, sampleOf, stateOf } from "../words/edits.js";
-import type { Section } from "./section.js";
+import { type Section, titled } from "./section.js";
 
 export function nameOfTrial({ edit, text }: DayTrial): string {
   return edit
@@ -14,17 +14,13 @@ export function nameOfTrial({ edit, text }: DayTrial): string {
 export function byNight({ estimate }: EditRow): string {
   if (!estimate) return "not measured.";
   const items = estimate.items ? `${describeLift(estimate.items)}; ` : "";
-  return `${items}${effectOf(estimate)} points, from ${sampleOf(estimate)}.`;
+  return `${items}${effectOf(estimate)}, from ${sampleOf(estimate)}.`;
 }
 
-export const day: Section = {
-  id: "day",
-  title: "In your own conversations",
-  entries: (night) =>
-    night.dayTrials.map((trial) => ({
-      words: [
-        { strong: nameOfTrial(trial) },
-        ` By day: ${describeDay(trial)}${trial.edit ? ` By night: ${byNight(trial.edit)}` : ""}`,
-      ],
-    })),
-};
+export const day: Section = ({ dayTrials }) =>
+  titled("In your own conversations", {
+    list: dayTrials.map((trial) => [
+      { strong: nameOfTrial(trial) },
+      ` By day: ${describeDay(trial)}${trial.edit ? ` By night: ${byNight(trial.edit)}` : ""}`,
+    ]),
+  });

@@ -1,4 +1,5 @@
 import type { AttemptRow } from "../../../model/rows.js";
+import type { RoundScores } from "../../../store/findings.js";
 import { oneLine } from "../../../support/text.js";
 import { score } from "./figures.js";
 
@@ -9,8 +10,16 @@ export function resultOf({ state, score: value, cause, ending }: AttemptRow): st
   return state === "scored" ? `scored ${score(value)}${late}` : `unscored (${cause})${late}`;
 }
 
-export function editsOf({ edits }: AttemptRow): string {
+/** Its side of an experiment, or the edits on trial that it had. */
+export function sideOf({ edits, side, sideName }: Pick<AttemptRow, "edits" | "side" | "sideName">): string {
+  if (sideName !== null) return oneLine(sideName, 120);
+  if (side !== null) return `side ${side.toUpperCase()}`;
   return edits.length === 0 ? "" : `with edit${edits.length > 1 ? "s" : ""} ${edits.join(", ")}`;
+}
+
+export function taskName({ title, purpose, editId }: RoundScores, maxChars: number): string {
+  const trial = purpose === "trial" ? ` (trial of edit ${editId})` : "";
+  return oneLine(title, maxChars - trial.length) + trial;
 }
 
 /** An agent's spec, with the absolute paths in a command cut to their file names. */

@@ -7,8 +7,8 @@ import type { Interval } from "../../../support/stats.js";
 import { count } from "../../../support/text.js";
 import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
 import { describeLift, describeOdds, describeSaving } from "../../trial/words.js";
-import { range, signed } from "./figures.js";
-import { type Phrase, sentence, someOf } from "./phrase.js";
+import { isTooEarly, range, signed } from "./figures.js";
+import { type Phrase, type Span, sentence, someOf } from "./phrase.js";
 
 const CAUSES: Readonly<Record<EditCause, string>> = {
   guard: "A guard refused it",
@@ -23,25 +23,35 @@ const CAUSES: Readonly<Record<EditCause, string>> = {
 
 const FOLLOWED_ANYWAY = 0.9;
 
-export function stateOf({ state, estimate }: Pick<EditRow, "state" | "estimate">): string {
-  return state !== "open" ? state : estimate ? "on trial" : "untested";
+/** It takes a page, or an earlier edit, out of the user's docs. */
+export function isRemoval({ content, undoes }: EditRow): boolean {
+  return content === null || undoes !== null;
+}
+
+export function stateOf(edit: EditRow): string {
+  if (edit.state === "open") return edit.estimate ? "on trial" : "untested";
+  return edit.state === "kept" && isRemoval(edit) ? "removal" : edit.state;
+}
+
+export function nameOf({ id, path }: EditRow): Span {
+  return { link: [`Edit ${id}: `, { code: path }], href: `#edit-${id}` };
 }
 
 /** What it teaches. A page's summary only says when to read it, which is nothing to go by for lines in an entry file. */
 export function gistOf(edit: EditRow): string {
   const lines =
     edit.content !== null && holdsLessons({}, edit.path)
-      ? addedText(edit).replace(/^\s*([-*+]|#+) /gm, "")
+      ? addedText(edit).replace(/^[ \t]*([-*+]|#+) /gm, "")
       : "";
   return sentence(lines.trim() || edit.summary || edit.reasoning, 800);
 }
 
-export function changeOf({ content, before }: EditRow): string {
-  return content === null ? "deletion" : before === null ? "new page" : "rewrite";
-}
-
 export function effectOf(estimate: Estimate | null): string {
-  return estimate ? `${signed(estimate.effect.mean)} (${range(estimate.effect)})` : "not measured";
+  if (!estimate) return "not measured";
+  const { effect } = estimate;
+  return isTooEarly(effect)
+    ? "too early to tell"
+    : `${signed(effect.mean)} points (95% interval ${range(effect)})`;
 }
 
 export function sampleOf({ tasks, attemptsWith, attemptsWithout }: Estimate): string {
@@ -67,76 +77,59 @@ export function reasonOf({ cause, reason, guard, estimate, content }: EditRow): 
   return guard ? `${why.replace(/\.$/, "")} (guard: ${guard}).` : why;
 }
 
-/** What is known about an edit, a fact a line. */
-export function evidenceOf(edit: EditRow): Phrase[] {
-  const { estimate, keptOn, appliesTo } = edit;
-  const lines: Phrase[] = [];
-  if (edit.undoes !== null) lines.push([`Takes retired edit ${edit.undoes} back out of your docs.`]);
-  if (estimate) {
-    const { effect, costEffect, items } = estimate;
-    if (items)
-      lines.push(["On its checklist items: ", { strong: describeLift(items) }, `. ${describeOdds(items)}`]);
-    lines.push([
-      "Effect: ",
-      { strong: `${signed(effect.mean)} points` },
-      ` (95% interval ${range(effect)}), from ${sampleOf(estimate)}.`,
-    ]);
-    if (estimate.chances && !items) {
-      const chance = Math.min(99, Math.max(1, Math.round(100 * estimate.chances.helps)));
-      const doubt = edit.state === "kept" && effect.low <= 0 ? " Later tasks go on testing it." : "";
-      lines.push([`Chance that it helps, allowing for how few edits do: ${chance}%.${doubt}`]);
-    }
-    if (edit.gate === "same-task")
-      lines.push([{ strong: "Tested on one task only," }, " the one that inspired it."]);
-    if (keptOn && keptOn.tasks !== estimate.tasks) {
-      lines.push([`When it was kept: ${effectOf(keptOn)}, from ${count(keptOn.tasks, "task")}.`]);
-    }
-    const cost = costEffect
-      ? `${signed(costEffect.mean, 3, "$")} an attempt (${range(costEffect, 3, "$")})`
-      : "not known";
-    lines.push([`Effect on the agent's cost: ${cost}.`, ...effortInWords(estimate)]);
-  } else {
-    lines.push(["Effect: not measured."]);
-  }
-  if (edit.state === "open") lines.push([`A verdict needs ${needOf(edit)}.`]);
-  if (edit.about?.length)
-    lines.push([`Judged on: ${edit.about.map((text) => sentence(text, 200)).join(" ")}`]);
-  if (edit.survey) lines.push([originOf(edit.survey)]);
-  if (appliesTo.length > 0) {
-    const globs = appliesTo
-      .slice(0, 8)
-      .flatMap((glob, index): Phrase => [index > 0 ? ", " : "", { code: glob }]);
-    lines.push(["Applies to tasks that touch ", ...globs, appliesTo.length > 8 ? " and more." : "."]);
-  }
-  return lines;
+/** What its trial showed, in the fewest words. */
+export function resultOfTrial({ estimate, gate }: EditRow): string {
+  if (!estimate) return "";
+  const { items, saving, effect } = estimate;
+  const where = gate === "same-task" ? ", tested on one task only" : "";
+  if (saving) return `It saves ${Math.round(100 * saving.mean)}% of what an attempt costs${where}.`;
+  if (items) return `It was ${describeLift(items)}${where}.`;
+  if (effect.low <= 0 && effect.high >= 0) return `Its effect on the score is not clear${where}.`;
+  return `It changes the score by ${signed(effect.mean)} points out of 10${where}.`;
 }
 
-export function originOf({ commit, commits, conversations }: NonNullable<EditRow["survey"]>): string {
+/** All that was measured, a sentence or two a line. */
+export function evidenceOf(edit: EditRow): string[] {
+  const { estimate, keptOn } = edit;
+  if (!estimate) return ["Effect: not measured."];
+  const { items, saving, costEffect, stepsEffect, secondsEffect } = estimate;
+  // Where cost is not the aim, a change that may be none is not worth a figure.
+  const change = (name: string, by: Interval | null | undefined, digits: number, unit = ""): string =>
+    by && (saving || by.low > 0 || by.high < 0)
+      ? `${name}: ${signed(by.mean, digits, unit)} (${range(by, digits, unit)}).`
+      : "";
+  return [
+    `Effect on the score: ${effectOf(estimate)}, from ${sampleOf(estimate)}.`,
+    edit.gate === "same-task" ? "Tested on one task only, the one that it was written from." : "",
+    keptOn && keptOn.tasks !== estimate.tasks
+      ? `When it was kept: ${effectOf(keptOn)}, from ${count(keptOn.tasks, "task")}.`
+      : "",
+    items ? `It was ${describeLift(items)}. ${describeOdds(items)}` : "",
+    saving ? `It saves ${describeSaving(saving)}.` : "",
+    change("Cost of an attempt", costEffect, 3, "$"),
+    change("Steps", stepsEffect, 1),
+    change("Seconds", secondsEffect, 0),
+  ].filter(Boolean);
+}
+
+/** Why it was written, from what, and for which tasks. */
+export function backgroundOf({ undoes, reasoning, about, survey, appliesTo }: EditRow): Phrase[] {
+  const globs = appliesTo.slice(0, 8).flatMap((glob, at): Span[] => [at > 0 ? ", " : "", { code: glob }]);
+  const lines: (Phrase | false | null)[] = [
+    undoes !== null && `It takes retired edit ${undoes} back out of your docs.`,
+    reasoning !== "" && `Why: ${sentence(reasoning, 1000)}`,
+    about?.length ? `A change that follows it: ${about.map((text) => sentence(text, 200)).join(" ")}` : null,
+    survey && originOf(survey),
+    globs.length > 0 && ["For changes to ", ...globs, appliesTo.length > 8 ? " and more." : "."],
+  ];
+  return lines.flatMap((line) => (line ? [line] : []));
+}
+
+function originOf({ commit, commits, conversations }: NonNullable<EditRow["survey"]>): string {
   const short = (sha: string): string => sha.slice(0, 10);
   if (conversations)
-    return `From a correction made in ${conversations} conversations or reviews. It is tried on commits after ${short(commit)}.`;
-  const behind =
-    commits.length > 0 ? `Commits behind it: ${someOf(commits.map(short), 6)}.` : "It cites no commit.";
-  return `From a survey of the history up to ${short(commit)}. ${behind}`;
-}
-
-/** What to call its `reasoning`. No writer proposed an edit that takes another back. */
-export function reasoningLabel({ undoes }: EditRow): string {
-  return undoes === null ? "The writer's reason" : "Why";
-}
-
-export const UNTESTED: Phrase = [
-  "No attempt has had these lessons, so nothing is known of whether they help. The next run tries them. ",
-  { code: "nightschool apply --untested" },
-  " takes them as they are, with those still on trial.",
-];
-
-function effortInWords({ saving, stepsEffect, secondsEffect }: Estimate): string[] {
-  const change = (name: string, effect: Interval | null | undefined, digits: number): string[] =>
-    effect ? [` ${name}: ${signed(effect.mean, digits)} (${range(effect, digits)}).`] : [];
-  return [
-    ...(saving ? [` It saves ${describeSaving(saving)}.`] : []),
-    ...change("Steps", stepsEffect, 1),
-    ...change("Seconds", secondsEffect, 0),
-  ];
+    return `From a correction made in ${count(conversations, "conversation or review", "conversations or reviews")}.`;
+  return commits.length > 0
+    ? `Seen in the history: ${someOf(commits.map(short), 6)}.`
+    : `From a survey of the history up to ${short(commit)}. It cites no commit.`;
 }

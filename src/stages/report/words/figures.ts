@@ -26,33 +26,19 @@ export function dollars(usd: number): string {
   return usd > 0 && usd < 0.005 ? `$${usd.toFixed(4)}` : `$${usd.toFixed(2)}`;
 }
 
-/** A sum, and in sentences what is not sure about it. */
-export function costWithDoubts({ usd, estimatedUsd, estimatedTokens, lost, calls }: Cost): {
-  figure: string;
-  doubts: string[];
-} {
-  const share = dollars(estimatedUsd) === dollars(usd) ? "All" : dollars(estimatedUsd);
-  const basis =
-    estimatedTokens > 0
-      ? ` That is no bill: ${estimatedTokens.toLocaleString("en")} tokens were counted.`
-      : "";
-  return {
-    figure: lost > 0 && lost === calls ? "Not known" : dollars(usd),
-    doubts: [
-      ...(estimatedUsd > 0 ? [`${share} of it is estimated.${basis}`] : []),
-      ...(lost > 0 ? [`It lacks the unknown cost of ${count(lost, "call")} lost with a killed run.`] : []),
-    ],
-  };
-}
+/** An estimated part below this share changes nobody's mind. */
+const NOTABLE_SHARE = 0.05;
 
-/** The same for a cell of a table. */
-export function costInBrief(cost: Cost): string {
-  const isPart = dollars(cost.estimatedUsd) !== dollars(cost.usd);
-  const marks = [
-    ...(cost.estimatedUsd > 0 ? [isPart ? "partly estimated" : "estimated"] : []),
-    ...(cost.lost > 0 ? [`${cost.lost} lost`] : []),
-  ];
-  return `${costWithDoubts(cost).figure}${marks.length > 0 ? ` (${marks.join(", ")})` : ""}`;
+/** A sum, and what is not sure about it. */
+export function costInWords({ usd, estimatedUsd, estimatedTokens, lost, calls }: Cost): string {
+  const share =
+    estimatedUsd > (1 - NOTABLE_SHARE) * usd ? "estimated" : `${dollars(estimatedUsd)} of it estimated`;
+  const basis = estimatedTokens > 0 ? ` from ${estimatedTokens.toLocaleString("en")} tokens` : "";
+  const doubts = [
+    estimatedUsd > NOTABLE_SHARE * usd && share + basis,
+    lost > 0 && `lacks ${count(lost, "call")} lost with a killed run`,
+  ].filter(Boolean);
+  return `${lost > 0 && lost === calls ? "not known" : dollars(usd)}${doubts.length > 0 ? ` (${doubts.join("; ")})` : ""}`;
 }
 
 export function signed(value: number, digits = 2, unit = ""): string {
@@ -64,10 +50,17 @@ export function range({ low, high }: Interval, digits = 2, unit = ""): string {
   return `${signed(low, digits, unit)} to ${signed(high, digits, unit)}`;
 }
 
+/** In points of score. An interval this wide that holds zero fits a real gain and a real loss alike. */
+const TOO_WIDE = 2;
+
+export function isTooEarly({ low, high }: Interval): boolean {
+  return low < 0 && high > 0 && high - low > TOO_WIDE;
+}
+
 export function score(value: number | null): string {
   return value === null ? "no score" : value.toFixed(1);
 }
 
 export function passRate({ checked, passed }: Tally): string {
-  return checked === 0 ? "not run" : `${passed} of ${checked} (${Math.round((100 * passed) / checked)}%)`;
+  return checked === 0 ? "not run" : `${passed} of ${checked}`;
 }

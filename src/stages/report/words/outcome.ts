@@ -3,11 +3,9 @@
 import type { EditRow } from "../../../model/rows.js";
 import { sum } from "../../../support/stats.js";
 import { count } from "../../../support/text.js";
-import { DOCS_BRANCH } from "../../branch/branch-ref.js";
 import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
-import { applyCommand } from "./opening.js";
 import type { Phrase } from "./phrase.js";
 
 export interface Outcome {
@@ -21,20 +19,21 @@ export interface Outcome {
 const NEARLY_ALL = 0.9;
 /** A lesson that has ridden on no task yet is assumed to apply to this share of those chosen for it. */
 const ASSUMED_REACH = 0.5;
-const TAKE: Phrase = ["To take what was kept, merge the branch ", { code: DOCS_BRANCH }, " or run:"];
 
 export function outcomeOf(night: Night): Outcome {
   const { edits, rounds, last } = night;
-  const take = applyCommand(night);
-  const taking = take === null ? null : { lead: TAKE, command: take };
+  const taking = takingOf(night);
   const again = (lead: string, usd = last.setup.maxCostUsd): Outcome["next"] =>
-    taking ?? (last.setup.simulated ? null : { lead: [lead], command: runCommand(night, usd) });
+    taking ??
+    (last.setup.simulated
+      ? null
+      : { lead, command: commandFor(night, "run", last.setup.runFlags, `--max-cost ${usd}`) });
   if (edits.kept.length > 0) return { kind: "kept", why: "", next: taking };
 
   const scored = sum(rounds.map((round) => round.scored));
   const faultless = sum(rounds.map((round) => round.faultless));
   if (!["finished", "budget"].includes(last.status) || (scored === 0 && last.status === "finished"))
-    return { kind: "unfinished", why: "", next: taking };
+    return { kind: "unfinished", why: "", next: taking ?? resumingOf(night) };
   const record = `${faultless} of ${count(scored, "attempt")} had no fault`;
   const isEnough = scored >= ATTEMPTS_TO_SHOW || last.status === "finished";
   if (isEnough && last.setup.objective !== "cost" && faultless >= NEARLY_ALL * scored) {
@@ -76,6 +75,31 @@ function stillNeeded(edit: EditRow | null, scored: number): number {
   return Math.ceil((estimate.attemptsNeeded ?? ATTEMPTS_TO_SHOW) / reach);
 }
 
-function runCommand({ last: { setup }, locationFlags }: Night, usd: number): string {
-  return ["nightschool run", locationFlags, setup.runFlags, `--max-cost ${usd}`].filter(Boolean).join(" ");
+/** A command that finds this store from any folder. */
+export function commandFor(
+  { locationFlags }: Pick<Night, "locationFlags">,
+  command: string,
+  ...flags: (string | false | undefined)[]
+): string {
+  return ["nightschool", command, locationFlags, ...flags].filter(Boolean).join(" ");
+}
+
+function takingOf(night: Night): Outcome["next"] {
+  const { edits, branch } = night;
+  if (edits.toTake.length === 0) return null;
+  const merge = branch === null ? [] : ["merge the branch ", { code: branch }, " or "];
+  return { lead: ["To make these changes, ", ...merge, "run:"], command: commandFor(night, "apply") };
+}
+
+/** For a night that failed or was interrupted. An old run did not store its flags, nor does any other command. */
+export function resumingOf(night: Night): Outcome["next"] {
+  const { status, command, setup } = night.last;
+  const { runFlags, maxCostUsd, maxAttempts, simulated } = setup;
+  if (!["failed", "interrupted"].includes(status) || command !== "run" || runFlags === undefined || simulated)
+    return null;
+  const limits = [`--max-cost ${maxCostUsd}`, maxAttempts !== null && `--max-attempts ${maxAttempts}`];
+  return {
+    lead: `${status === "failed" ? "Once that is fixed, this" : "This"} resumes it, and buys nothing twice:`,
+    command: commandFor(night, "run", runFlags, ...limits),
+  };
 }

@@ -1,14 +1,25 @@
 import { oneLine } from "../../../support/text.js";
 
-export type Span = string | { readonly code: string } | { readonly strong: string };
+export type Span =
+  | string
+  | { readonly code: string }
+  | { readonly strong: string }
+  /** `href` is a view of the HTML report, such as `#round-3`. Other formats keep the words of `link`, and drop `see`. */
+  | { readonly link: Phrase; readonly href: string }
+  | { readonly see: string; readonly href: string };
 
-/** Words that each format renders in its own way. No part of them is ever read as markup. */
-export type Phrase = readonly Span[];
+/** Words that each format renders in its own way. No part of them is read as markup, but for `code` in backticks. */
+export type Phrase = string | readonly Span[];
+
+export const spansOf = (phrase: Phrase): readonly Span[] => (typeof phrase === "string" ? [phrase] : phrase);
 
 export function plain(phrase: Phrase): string {
-  return phrase
-    .map((span) => (typeof span === "string" ? span : "code" in span ? span.code : span.strong))
-    .join("");
+  const textOf = (span: Span): string => {
+    if (typeof span === "string") return span;
+    if ("href" in span) return "link" in span ? plain(span.link) : "";
+    return "code" in span ? span.code : span.strong;
+  };
+  return spansOf(phrase).map(textOf).join("");
 }
 
 /** Stored text as one sentence of a report. */
