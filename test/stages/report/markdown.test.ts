@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { pullRequest } from "../../../src/stages/report/markdown/report.js";
-import { readNight } from "../../../src/stages/report/read/night.js";
+import { pullRequest } from "../../../src/stages/report/pull-request.js";
 import { newStore, reportsOf } from "./open.js";
 import {
   addCall,
@@ -23,28 +22,72 @@ async function markdownOf(fill) {
 }
 
 const opening = (markdown) => markdown.slice(0, markdown.indexOf("\n## "));
-const gain = { mean: 1, low: -0.2, high: 2.2 };
+const gain = { mean: 1, low: 0.2, high: 1.8 };
 
-test("the first lines say what was kept, gained and spent, and how to take it", async () => {
-  const top = opening(await markdownOf(goodNight));
-  expect(top).toContain("**Kept 1 edit:** `docs/routes.md`");
-  expect(top).toContain("+0.84 points out of 10 on an average task (95% interval +0.31 to +1.37)");
-  expect(top).toContain("tasks that came after each edit was kept");
-  expect(top).toContain("$12.40. $3.50 of it is estimated. 28 attempts on 7 tasks, 1 unscored.");
-  expect(top).toContain("nightschool apply --repo /code/app");
-  expect(top).not.toContain("simulated");
+test("findings come first, then the edits, and each statistic last and once", async () => {
+  const markdown = await markdownOf(goodNight);
+  expect(opening(markdown)).toMatch(
+    /does differently here.*Faulted in 7 attempts, on 7 tasks.*not registered.*What to change.*Kept 1 edit:\*\* `docs\/routes.md`/s,
+  );
+  expect(opening(markdown)).toContain("$12.40 ($3.50 of it estimated). 28 attempts on 7 tasks, 1 unscored.");
+  expect(opening(markdown)).toContain("nightschool apply --repo /code/app");
+  const [before, statistics] = markdown.split("## How sure this is");
+  expect(before).toContain("+Register each route in `src/routes/index.ts`.");
+  expect(before).not.toContain("interval");
+  expect(statistics).toContain("+0.84 points out of 10 on an average task (95% interval +0.31 to +1.37)");
+  expect(statistics.split("+1.20 points (95% interval +0.70 to +1.70), from 6 tasks")).toHaveLength(2);
+  expect(before).toMatch(
+    /docs\/errors.md.*needs about 24 more attempts.*`nightschool apply 2 --repo \/code\/app`/s,
+  );
+  expect(before).toMatch(/docs\/style.md.*It showed no gain/);
+  expect(before).toMatch(/docs\/judge.md.*It speaks of the score \(guard: evaluation\)/);
 });
 
-test("each edit has its evidence, and a kept one its text", async () => {
-  const markdown = await markdownOf(goodNight);
-  expect(markdown).toContain(
-    "**+1.20 points** (95% interval +0.70 to +1.70), from 6 tasks, 12 attempts with it and 11 without",
-  );
-  expect(markdown).toContain("agent's cost: -$0.020 an attempt (-$0.050 to +$0.010)");
-  expect(markdown).toContain("Register each route in `src/routes/index.ts`.");
-  expect(markdown).toMatch(/docs\/errors.md.*needs about 24 more attempts/);
-  expect(markdown).toMatch(/docs\/style.md.*It showed no gain/);
-  expect(markdown).toMatch(/docs\/judge.md.*It speaks of the score \(guard: evaluation\)/);
+test("an interval that says nothing is too early to tell, and a trifle of estimated cost is not noted", async () => {
+  const markdown = await markdownOf((store) => {
+    const run = addRun(store);
+    const effect = { mean: 0.06, low: -4.19, high: 4.31 };
+    addEdit(store, run, addRound(store, run, [5]), { state: "open", estimate: estimate(0, { effect }) });
+    addCall(store, run, { costUsd: 9 });
+    addCall(store, run, { costUsd: 0.0001, estimated: true });
+  });
+  expect(markdown).toContain("Effect on the score: too early to tell");
+  expect(markdown).not.toMatch(/0\.06|4\.19|estimated/);
+});
+
+test("a missed item and the reviewers' words for it are one finding, counted where no edit taught it", async () => {
+  const item = {
+    id: "changelog",
+    text: "The changelog has a line",
+    asked: false,
+    weight: 2,
+    evidence: "",
+    files: [],
+  };
+  const attempt = (met, edits = []) => ({
+    ...{ score: 8 + 2 * met, edits, files: ["a"], marks: { met: { changelog: met }, unneeded: [] } },
+    weaknesses: met ? [] : ["Users will never hear of this feature"],
+  });
+  const markdown = await markdownOf((store) => {
+    const run = addRun(store);
+    const row = { task: { checklist: [item] }, about: { 1: ["changelog"] }, varied: [1] };
+    addEdit(store, run, addRound(store, run, [attempt(0)], { ...row, varied: [] }));
+    for (const kept of [[], [1]]) addRound(store, run, [attempt(0), attempt(1, [1])], { ...row, kept });
+  });
+  expect(markdown.match(/.*(changelog|never hear).*/g)).toEqual([
+    expect.stringMatching(/Missed in 3 of 3 attempts, on 3 tasks.*changelog has a line.*never hear/),
+  ]);
+});
+
+test.each([
+  [{ branch: "nightschool/docs-2", isWhole: true }, "merge the branch `nightschool/docs-2` or run"],
+  [{ branch: "nightschool/docs", isWhole: false }, "To make these changes, run"],
+])("only a branch that has the edits is named: %j", async (memo, words) => {
+  const markdown = await markdownOf((store) => [
+    goodNight(store),
+    store.remember("branch", { ...memo, tips: [] }),
+  ]);
+  expect(markdown).toContain(words);
 });
 
 test("a rewrite and a deletion are shown as diffs", async () => {
@@ -55,7 +98,8 @@ test("a rewrite and a deletion are shown as diffs", async () => {
     addEdit(store, run, round, { path: "docs/gone.md", before: "stale\n", content: null });
   });
   expect(markdown).toContain(" same\n-old\n+new\n");
-  expect(markdown).toMatch(/docs\/gone.md` \(deletion\)[\s\S]*\n-stale\n/);
+  expect(markdown).toMatch(/## To remove.*gone.md` \(deletion, 1 line deleted\).*\n-stale\n/s);
+  expect(opening(markdown)).toMatch(/Kept 1 edit.*\*\*Delete\*\* `docs\/gone.md`/s);
 });
 
 test.each([
@@ -68,7 +112,7 @@ test.each([
   ],
 ])("the command to take an edit that was %s", async (_name, take, isOffered) => {
   const markdown = await markdownOf((store) => [goodNight(store), take(store)]);
-  expect(markdown.includes("nightschool apply")).toBe(isOffered);
+  expect(markdown.includes("nightschool apply --repo")).toBe(isOffered);
   expect(markdown.includes("already in your docs")).toBe(!isOffered);
 });
 
@@ -77,7 +121,8 @@ test("the next night still offers an edit that was not taken, without claiming i
     goodNight(store),
     addRun(store, { startedAt: at(11, 1), endedAt: at(11, 2) }),
   ]);
-  expect(opening(markdown)).toMatch(/Kept nothing new[\s\S]*\+0\.84 points[\s\S]*nightschool apply/);
+  expect(opening(markdown)).toMatch(/Kept nothing new.*nightschool apply/s);
+  expect(markdown).toMatch(/not yet in your docs.*\+Register each route.*\+0\.84 points/s);
   expect(markdown).not.toContain("docs/style.md");
 });
 
@@ -87,19 +132,8 @@ test("the gain is withdrawn once the user takes back an edit that it counts", as
     const byUser = { decidedRunId: null, decidedAt: at(10, 9), cause: "user", reason: "Out of date" };
     addEdit(store, run, addRound(store, run, [5]), { state: "retired", ...byUser });
   });
-  expect(markdown).toContain("**Gain:** not known.");
+  expect(markdown).not.toContain("+0.84");
   expect(markdown).toContain("You turned it down: Out of date.");
-});
-
-test("the same-task gate's gain is an average, and each of its edits says how it was tested", async () => {
-  const markdown = await markdownOf((store) => {
-    const run = addRun(store, { headline: { gain, method: "same-task" } });
-    const round = addRound(store, run, [5]);
-    for (const state of ["kept", "kept", "rejected"])
-      addEdit(store, run, round, { state, gate: "same-task", estimate: estimate(1) });
-  });
-  expect(opening(markdown)).toMatch(/for an average kept edit.*Tested on one task only.*includes no gain/);
-  expect(markdown.match(/tested on one task only/gi)).toHaveLength(4);
 });
 
 test("a shrunk gain says so", async () => {
@@ -132,10 +166,9 @@ test("a missing figure is never 0", async () => {
     addEdit(store, run, round, { estimate: estimate(1.25, { costEffect: null }) });
     addCall(store, run, { ending: "lost", costUsd: 0 });
   });
-  expect(markdown).not.toMatch(/\b0\.0|NaN|null|undefined/);
+  expect(markdown).not.toMatch(/\b0\.0|NaN|(?<!dev\/)null|undefined/);
   expect(markdown).toMatch(/no score \| +0 \| +2 \|/);
-  expect(markdown).toContain("Effect: not measured");
-  expect(markdown).toContain("agent's cost: not known");
+  expect(markdown).toContain("**Cost:** not known");
   expect(markdown).toContain("1 attempt awaiting review");
 });
 
@@ -156,8 +189,8 @@ test("an attempt passes when all of its checks do, and one with none is not coun
     ]);
     addRound(store, run, [5]);
   });
-  expect(markdown).toMatch(/6\.0 \| +3 \| +0 \| +1 of 2 \(50%\)/);
-  expect(markdown).toMatch(/5\.0 \| +1 \| +0 \| +not run/);
+  expect(markdown).toMatch(/6\.0 \| +3 \| +1 of 2 /);
+  expect(markdown).toMatch(/5\.0 \| +1 \| +n\/a/);
 });
 
 test("what gave no score is grouped by reason", async () => {
@@ -185,29 +218,32 @@ test("after 500 tasks it is still short, and counts them all", async () => {
       }
     }),
   );
-  expect(markdown.split("\n").length).toBeLessThan(600);
-  expect(markdown).toContain("Mean 4.5 out of 10 over 500 scored attempts (500 unscored)");
-  expect(markdown).toMatch(/451 to 500 \| +1 \| +4\.5 \| +50 \| +50 \|/);
-  expect(markdown).toContain("495 more attempts unscored");
+  expect(markdown.split("\n").length).toBeLessThan(800);
+  expect(markdown).toContain("Mean 4.5 out of 10 over 500 scored attempts");
+  expect(markdown).toContain("1000 attempts on 500 tasks, 500 unscored");
+  expect(markdown).toContain("The HTML report has 440 more rows");
+  expect(markdown).toContain("492 more attempts unscored");
 });
 
-test("a pull request describes what the branch adds, and names no local path", () => {
+test("a pull request quotes each chosen edit with what is known of it, and names no local path", () => {
   const store = newStore();
   const run = goodNight(store);
-  addEdit(store, run, addRound(store, run, [5]), { path: "docs/merged.md" });
-  store.remember("taken", [5]);
-  const text = pullRequest(readNight(store));
-  expect(text).toMatch(/\+0\.84 points[\s\S]*docs\/routes.md[\s\S]*\+1\.20 points/);
-  expect(text).not.toMatch(/\/code\/app|docs\/merged|docs\/errors/);
+  addEdit(store, run, addRound(store, run, [5]), { path: "docs/new.md", state: "open" });
+  const text = pullRequest(store, store.edits.among([1, 2, 5]));
+  expect(text).toMatch(
+    /routes.md.*and kept.*\+1\.20 points.*\+Register.*errors.md.*Still on trial.*new.md.*Untested/s,
+  );
+  expect(text).not.toMatch(/\/code\/app|\+0\.84/);
+  expect(pullRequest(store, store.edits.kept())).toContain("+0.84 points");
 });
 
-test("an edit that takes another back is not put in the writer's mouth", async () => {
+test("an edit that takes another back is no kept edit", async () => {
   const markdown = await markdownOf((store) => {
     const run = addRun(store);
     const round = addRound(store, run, [5]);
     const { id, content } = addEdit(store, run, round, { state: "retired", cause: "harmful" });
     addEdit(store, run, round, { undoes: id, before: content, content: null, reasoning: "It did harm" });
   });
-  expect(markdown).toMatch(/Takes retired edit 1 back out[\s\S]*Why: It did harm/);
-  expect(markdown).not.toMatch(/writer's reason|In the index/);
+  expect(opening(markdown)).toMatch(/Kept nothing.*Take edit 1 back out of.*It did harm.*nightschool apply/s);
+  expect(markdown).not.toContain("## Kept");
 });

@@ -25,7 +25,7 @@ test("a night that is killed and resumed shows as it goes, and ends in one repor
   const { json } = await night.run();
   const markdown = readFileSync(json.report, "utf8");
   expect(markdown).toContain("This report covers 2 runs");
-  expect(markdown).toMatch(/lost with a killed run\. 4 attempts on 2 tasks, none unscored/);
+  expect(markdown).toMatch(/lost with a killed run\)\. 4 attempts on 2 tasks, none unscored/);
   expect(Object.values(viewsOf(readFileSync(json.html, "utf8"))).join("")).toMatch(
     /\+\/\/ done[\s\S]*Looked at it[\s\S]*answer1/,
   );

@@ -9,7 +9,7 @@ const parser = new MarkdownIt({ html: true });
 const blocksOf = (markdown) => parser.parse(markdown, {}).map(({ type }) => type);
 const inlinesOf = (markdown) => parser.parse(markdown, {}).flatMap(({ children }) => children ?? []);
 const tagsOf = (html) =>
-  [...html.replaceAll(/<\/?span[^>]*>/g, "").matchAll(/<[/!]?[\w-]*/g)].map(([tag]) => tag);
+  [...html.replaceAll(/<\/?(span|code)[^>]*>/g, "").matchAll(/<[/!]?[\w-]*/g)].map(([tag]) => tag);
 
 async function reportsWith(text) {
   const store = newStore();

@@ -4,7 +4,7 @@ import { recurring } from "../../../src/stages/report/read/weaknesses.js";
 const remarks = (...pairs) =>
   pairs.map(([taskId, text], index) => ({ text, taskId, roundId: taskId, attemptId: index }));
 const found = (...pairs) =>
-  recurring(remarks(...pairs)).map(({ example, tasks, attempts }) => [example.text, tasks, attempts]);
+  recurring(remarks(...pairs)).map(({ example, tasks, attempts }) => [example.text, tasks, attempts.length]);
 
 test("remarks in much the same words are one weakness, counted by tasks", () => {
   expect(

@@ -4,7 +4,7 @@ import { oneLine } from "../../../support/text.js";
 import { diffOf, type Previews } from "../read/page-diff.js";
 import { reviewsOf } from "../read/rounds.js";
 import { resultOf } from "../words/attempts.js";
-import { backgroundOf, evidenceOf, reasonOf, stateOf } from "../words/edits.js";
+import { backgroundOf, evidenceOf, isOut, reasonOf, stateOf } from "../words/edits.js";
 import { score } from "../words/figures.js";
 import { sentence } from "../words/phrase.js";
 import { render } from "./blocks.js";
@@ -46,10 +46,9 @@ ${table(
 }
 
 export function editView(store: Store, edit: EditRow, previews: Previews): Html {
-  const isOut = edit.state !== "kept" && edit.state !== "open";
   return html`<div class="narrow ${edit.state}"><h1>Edit ${edit.id}: ${edit.path}</h1>
 <p class="lead"><span class="badge">${stateOf(edit)}</span> ${words(sentence(edit.summary))}</p>
-${isOut && html`<p>${words(reasonOf(edit))}</p>`}${list([...backgroundOf(edit), ...evidenceOf(edit)].map(words))}
+${isOut(edit) && html`<p>${words(reasonOf(edit))}</p>`}${list([...backgroundOf(edit), ...evidenceOf(edit)].map(words))}
 ${render([{ diff: diffOf(edit, previews) }])}
 ${failure(store, edit)}${comparisons(store, edit)}</div>`;
 }

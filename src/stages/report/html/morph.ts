@@ -2,7 +2,7 @@
  * The part of the page's script that brings a live page up to date in place. Replacing the markup would lose the
  * reader's scroll position, focus, selection and open folds.
  */
-export const MORPH = String.raw`
+export const MORPH = `
 // What makes a node the same one after a change: its id, a heading's words, or where it first links to.
 function keyOf(node) {
   if (node.nodeType !== Node.ELEMENT_NODE) return node.nodeName;

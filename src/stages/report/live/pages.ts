@@ -8,7 +8,7 @@ import { diffOf } from "../read/page-diff.js";
 import { attemptsOf, reviewsOf } from "../read/rounds.js";
 import { latestRun, runsOfReport } from "../read/runs.js";
 import { agentName, resultOf, sideOf, taskName } from "../words/attempts.js";
-import { backgroundOf, effectOf, evidenceOf, reasonOf, stateOf } from "../words/edits.js";
+import { backgroundOf, effectOf, evidenceOf, isOut, reasonOf, stateOf } from "../words/edits.js";
 import { score } from "../words/figures.js";
 import { plain } from "../words/phrase.js";
 import { activityLines, progressLines, runLine } from "./panel.js";
@@ -89,7 +89,6 @@ function nightPage(store: Store): Page {
 }
 
 function editPage(store: Store, edit: EditRow): Page {
-  const isOut = edit.state !== "kept" && edit.state !== "open";
   const sides = store.findings
     .sidesOf(edit.id, MOST_ROUNDS)
     .map(
@@ -100,7 +99,7 @@ function editPage(store: Store, edit: EditRow): Page {
     head: [`Edit ${edit.id}: ${edit.path} (${stateOf(edit)})`],
     text: parts({
       "When to read it": edit.summary,
-      Evidence: [...(isOut ? [reasonOf(edit)] : []), ...evidenceOf(edit)].join("\n"),
+      Evidence: [...(isOut(edit) ? [reasonOf(edit)] : []), ...evidenceOf(edit)].join("\n"),
       Background: backgroundOf(edit).map(plain).join("\n"),
       Diff: diffOf(edit),
       "With and without it": sides.join("\n"),

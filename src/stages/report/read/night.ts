@@ -41,8 +41,8 @@ export interface Night extends Checkout {
   readonly costs: readonly RoleCost[];
 }
 
-/** Null before the first run. */
-export function readNight(store: Store, runs: readonly Run[] = runsOfReport(store)): Night | null {
+/** The latest night, unless `runs` are given. Null if there is none. */
+export function readNight(store: Store, runs: readonly Run[] = runsOfReport(store, "run")): Night | null {
   const last = runs.at(-1);
   if (!last) return null;
   const ids = runs.map(({ id }) => id);

@@ -32,7 +32,8 @@ export interface Attempt
 
 export function readAttempts(store: Store, roundIds: readonly number[]): Attempt[] {
   return store.rounds.among(roundIds).flatMap((round) => {
-    const { taskId, kept, about } = round;
+    const { taskId, about } = round;
+    const kept = round.kept.filter((edit) => !round.varied.includes(edit));
     const items = store.tasks.checklistOf(round);
     return attemptsOf(store, round.id).map((attempt) => {
       const { id, roundId, edits, side, sideName, score, ending, fit, ownTestsFail, marks, checks } = attempt;

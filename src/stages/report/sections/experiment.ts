@@ -1,11 +1,12 @@
 import type { ExperimentResult } from "../../../model/experiment.js";
 import { mean } from "../../../support/stats.js";
 import { oneLine } from "../../../support/text.js";
+import { costPlot } from "../html/cost-plot.js";
 import type { Night } from "../read/night.js";
-import { sideOf } from "../words/attempts.js";
+import { sideName, sideOf } from "../words/attempts.js";
 import { score } from "../words/figures.js";
 import type { Phrase } from "../words/phrase.js";
-import { type Section, titled } from "./section.js";
+import { blocks, type Section, titled } from "./section.js";
 
 type Sides = Pick<ExperimentResult, "sides" | "tasks">;
 
@@ -21,7 +22,7 @@ export const experiment: Section = (night) => {
   const layout =
     sides.length <= MOST_COLUMNS
       ? {
-          headers: ["Task", ...sides.map((side) => `${oneLine(side, 60)}:`)],
+          headers: ["Task", ...sides.map((side) => `${sideName(side)}:`)],
           rows: tasks.map((task) => [
             named(task),
             ...sides.map((side) => cellOf(task.cells.find((cell) => cell.side === side))),
@@ -30,10 +31,12 @@ export const experiment: Section = (night) => {
       : {
           headers: ["Task", "Side", "Score:"],
           rows: tasks.flatMap((task) =>
-            task.cells.map((cell) => [named(task), oneLine(cell.side, 80), cellOf(cell)]),
+            task.cells.map((cell) => [named(task), sideName(cell.side), cellOf(cell)]),
           ),
         };
+  const plot = night.result?.plot;
   return [
+    ...blocks(plot && { figure: () => costPlot(plot) }),
     ...(night.result?.tables ?? []).flatMap(({ title, columns, rows }) =>
       titled(title, rows.length > 0 && { table: title, headers: columns, rows }),
     ),

@@ -81,6 +81,5 @@ function changeInWords({ dayTrials }: Night, edit: EditRow, lead = ""): Phrase {
   }
   const byDay = dayTrials.some((trial) => trial.edit?.id === edit.id && trial.decision === "promote");
   const result = byDay ? "Your own conversations went better with it." : resultOfTrial(edit);
-  const gist = sentence(edit.about?.[0] ?? gistOf(edit), 200);
-  return [...(lead ? [{ strong: lead.trim() }, " "] : []), file, `. ${gist} ${result}`];
+  return [...(lead ? [{ strong: lead.trim() }, " "] : []), file, `. ${gistOf(edit)} ${result}`];
 }

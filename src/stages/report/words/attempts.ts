@@ -10,9 +10,19 @@ export function resultOf({ state, score: value, cause, ending }: AttemptRow): st
   return state === "scored" ? `scored ${score(value)}${late}` : `unscored (${cause})${late}`;
 }
 
+/** Long commands may differ only at their ends, so the middle is cut. */
+export function sideName(name: string): string {
+  const line = oneLine(name, Number.POSITIVE_INFINITY);
+  return line.length <= 70 ? line : `${line.slice(0, 25)}…${line.slice(-44)}`;
+}
+
 /** Its side of an experiment, or the edits on trial that it had. */
-export function sideOf({ edits, side, sideName }: Pick<AttemptRow, "edits" | "side" | "sideName">): string {
-  if (sideName !== null) return oneLine(sideName, 120);
+export function sideOf({
+  edits,
+  side,
+  sideName: name,
+}: Pick<AttemptRow, "edits" | "side" | "sideName">): string {
+  if (name !== null) return sideName(name);
   if (side !== null) return `side ${side.toUpperCase()}`;
   return edits.length === 0 ? "" : `with edit${edits.length > 1 ? "s" : ""} ${edits.join(", ")}`;
 }

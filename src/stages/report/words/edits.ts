@@ -1,5 +1,4 @@
 import { addedText } from "../../../agent-docs/editing/change.js";
-import { holdsLessons } from "../../../agent-docs/files/pages.js";
 import type { EditCause } from "../../../model/edit.js";
 import type { Estimate } from "../../../model/evidence.js";
 import type { EditRow } from "../../../model/rows.js";
@@ -22,6 +21,12 @@ const CAUSES: Readonly<Record<EditCause, string>> = {
 };
 
 const FOLLOWED_ANYWAY = 0.9;
+/** In points, since an edit was kept. */
+const NOTABLE_MOVE = 0.5;
+
+export function isOut({ state }: EditRow): boolean {
+  return state !== "kept" && state !== "open";
+}
 
 /** It takes a page, or an earlier edit, out of the user's docs. */
 export function isRemoval({ content, undoes }: EditRow): boolean {
@@ -37,21 +42,16 @@ export function nameOf({ id, path }: EditRow): Span {
   return { link: [`Edit ${id}: `, { code: path }], href: `#edit-${id}` };
 }
 
-/** What it teaches. A page's summary only says when to read it, which is nothing to go by for lines in an entry file. */
+/** What it teaches. A page's summary only says when to read it, so that comes last. */
 export function gistOf(edit: EditRow): string {
-  const lines =
-    edit.content !== null && holdsLessons({}, edit.path)
-      ? addedText(edit).replace(/^[ \t]*([-*+]|#+) /gm, "")
-      : "";
-  return sentence(lines.trim() || edit.summary || edit.reasoning, 800);
+  const added = edit.content === null ? "" : addedText(edit).replace(/^[ \t]*(#+ .*|[-*+] )/gm, "");
+  return sentence(edit.about?.[0] || added.trim() || edit.summary || edit.reasoning, 240);
 }
 
-export function effectOf(estimate: Estimate | null): string {
+export function effectOf(estimate: Estimate | null, unclear = "too early to tell"): string {
   if (!estimate) return "not measured";
   const { effect } = estimate;
-  return isTooEarly(effect)
-    ? "too early to tell"
-    : `${signed(effect.mean)} points (95% interval ${range(effect)})`;
+  return isTooEarly(effect) ? unclear : `${signed(effect.mean)} points (95% interval ${range(effect)})`;
 }
 
 export function sampleOf({ tasks, attemptsWith, attemptsWithout }: Estimate): string {
@@ -95,13 +95,13 @@ export function evidenceOf(edit: EditRow): string[] {
   const { items, saving, costEffect, stepsEffect, secondsEffect } = estimate;
   // Where cost is not the aim, a change that may be none is not worth a figure.
   const change = (name: string, by: Interval | null | undefined, digits: number, unit = ""): string =>
-    by && (saving || by.low > 0 || by.high < 0)
+    by && (saving || by.low >= 10 ** -digits || by.high <= -(10 ** -digits))
       ? `${name}: ${signed(by.mean, digits, unit)} (${range(by, digits, unit)}).`
       : "";
   return [
-    `Effect on the score: ${effectOf(estimate)}, from ${sampleOf(estimate)}.`,
+    `Effect on the score: ${effectOf(estimate, isOut(edit) ? "not clear" : undefined)}, from ${sampleOf(estimate)}.`,
     edit.gate === "same-task" ? "Tested on one task only, the one that it was written from." : "",
-    keptOn && keptOn.tasks !== estimate.tasks
+    keptOn && Math.abs(keptOn.effect.mean - estimate.effect.mean) >= NOTABLE_MOVE
       ? `When it was kept: ${effectOf(keptOn)}, from ${count(keptOn.tasks, "task")}.`
       : "",
     items ? `It was ${describeLift(items)}. ${describeOdds(items)}` : "",
