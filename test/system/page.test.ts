@@ -1,13 +1,21 @@
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { serveReport } from "../../src/stages/report/live/server.js";
 import { writeReports } from "../../src/stages/report/write.js";
 import { lockHome } from "../../src/store/lock.js";
+import { saveTrace } from "../../src/store/traces.js";
+import { nightschool } from "../helpers/cli.js";
 import { launchChromium } from "../stages/report/chromium.js";
-import { newStore } from "../stages/report/open.js";
+import { newProject, newStore } from "../stages/report/open.js";
 import {
+  addAttempt,
   addCall,
+  addEdit,
   addRound,
+  addRun,
   emptyNight,
   failedNight,
   goodNight,
@@ -54,9 +62,22 @@ async function tabTo(page, words) {
 
 const overflow = (page) => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
 
+/** Words in tables that start on one line and end on another. */
+const brokenWords = (page) =>
+  page.evaluate(() =>
+    [...document.querySelectorAll("th, td")].flatMap(({ firstChild: text }) =>
+      [...(text?.data ?? "").matchAll(/\S+/g)].flatMap(({ 0: word, index }) => {
+        const range = new Range();
+        range.setStart(text, index);
+        range.setEnd(text, index + word.length);
+        return range.getClientRects().length > 1 ? [word] : [];
+      }),
+    ),
+  );
+
 test("the keyboard alone leads from an edit to attempts with and without it, and back", async () => {
   const { page, requests, errors } = await open(goodNight);
-  expect(await page.locator("figure").count()).toBe(3);
+  expect(await page.locator("figure").count()).toBe(2);
   await tabTo(page, "docs/routes.md");
   await page.keyboard.press("Enter");
   await page.locator("h1:focus", { hasText: "Edit 1" }).waitFor();
@@ -100,8 +121,9 @@ test.each([
   ["failed", failedNight, "claude is logged out"],
 ])("the %s night fits a phone, in light and dark", async (_name, fill, words) => {
   const { page, errors } = await open(fill, { viewport: { width: 360, height: 740 } });
-  expect(await page.innerText("header")).toContain(words);
+  expect(await page.innerText("main")).toContain(words);
   expect(await overflow(page)).toBe(0);
+  expect(await brokenWords(page)).toEqual([]);
   const brightness = async (colorScheme) => {
     await page.emulateMedia({ colorScheme });
     return page.evaluate(() => Number(getComputedStyle(document.body).backgroundColor.match(/\d+/)[0]));
@@ -116,7 +138,7 @@ test("markup and long words in stored text stay text, within the screen", async 
     viewport: { width: 360, height: 740 },
   });
   for (const [address, heading] of [
-    ["#top", "Kept"],
+    ["#top", "nightschool"],
     ["#edit-1", "Edit 1"],
     ["#round-1/edit-1", "Task 1"],
   ]) {
@@ -136,26 +158,109 @@ test("the page's policy stops any script but its own, and a view that it lacks i
   });
   expect(ran).toBeUndefined();
   await show(page, "#round-999", "Not here");
-  expect(await page.innerText("#view")).toContain("nightschool serve");
+  expect(await page.innerText("#view")).toContain("left out");
 });
 
-test("a served page follows the run, keeps the reader's place, and says when the server has gone", async () => {
+async function runningNight(options) {
   const store = newStore();
   onTestFinished(lockHome(store.home));
   const run = goodNight(store, { status: "running", endedAt: null, reason: null });
   const server = await serveReport(store.home, 0);
   onTestFinished(server.close);
-  const { page, errors } = await visit(server.url);
-  await page.getByRole("link", { name: "Edit 2: docs/errors.md" }).focus();
+  return { store, run, server, ...(await visit(server.url, options)) };
+}
 
-  const round = addRound(store, run, [9], { task: { title: "A task from just now" } });
-  addCall(store, run, { role: "write", ending: null, taskId: round.taskId });
-  await page.locator("#live", { hasText: "writing edits" }).waitFor();
-  expect(await page.innerText(":focus")).toBe("Edit 2: docs/errors.md");
-  await page.getByRole("table").getByRole("link", { name: "A task from just now" }).click();
-  await page.getByText("9.0 from claude").waitFor();
+const heightOf = async (locator) => (await locator.boundingBox()).y;
+const selected = (page) => page.evaluate(() => String(getSelection()));
+
+test.each([
+  ["desk", { width: 1100, height: 700 }],
+  ["phone", { width: 360, height: 640 }],
+])(
+  "at a %s, the reader keeps their row, focus and selection through a running night",
+  async (_name, viewport) => {
+    const { store, run, server, page, errors } = await runningNight({ viewport });
+    const row = page.getByRole("table").getByRole("link", { name: "Change number 4" });
+    await row.evaluate((link) => link.scrollIntoView({ block: "center" }));
+    const height = await heightOf(row);
+
+    // All of this lands above the row, and takes the table past 20 tasks.
+    const rounds = Array.from({ length: 20 }, () =>
+      addRound(store, run, [{ score: 4, weaknesses: ["Docs were left stale"] }]),
+    );
+    addEdit(store, run, rounds[0], { path: "docs/new.md", state: "open" });
+    addCall(store, run, { role: "write", ending: null, taskId: rounds[0].taskId });
+    await page.getByRole("link", { name: "Change number 28" }).last().waitFor();
+    expect(Math.abs((await heightOf(row)) - height)).toBeLessThan(2);
+
+    await row.focus();
+    await row.evaluate((link) => getSelection().selectAllChildren(link));
+    store.edits.update(2, { state: "kept" });
+    store.attempts.update(16, { state: "scored", score: 1, cause: null });
+    await page.getByText("Kept 2 edits").waitFor();
+    expect(Math.abs((await heightOf(row)) - height)).toBeLessThan(2);
+    expect([await page.innerText(":focus"), await selected(page)]).toEqual(
+      Array(2).fill("4. Change number 4"),
+    );
+    expect(errors).toEqual([]);
+
+    server.close();
+    await page.locator("#live", { hasText: "No answer" }).waitFor();
+  },
+);
+
+test("an edit that is being read stays put, with its selection, when it moves to another heading", async () => {
+  const { store, page } = await runningNight();
+  const added = page.locator("#card-2 .add");
+  await added.evaluate((lines) => {
+    lines.scrollIntoView({ block: "center" });
+    getSelection().selectAllChildren(lines);
+  });
+  const [height, text] = [await heightOf(added), await selected(page)];
+  store.edits.update(2, { state: "kept" });
+  await page.getByText("Kept 2 edits").waitFor();
+  expect(Math.abs((await heightOf(added)) - height)).toBeLessThan(2);
+  expect(await selected(page)).toBe(text);
+  expect(text).toContain("+Register each route");
+});
+
+test("an open task takes in new attempts, and its long output opens and stays open", async () => {
+  const { store, run, page, errors } = await runningNight();
+  const round = addRound(store, run, [{ score: 5, weaknesses: ["It never calls `flush`"] }]);
+  const output = Array.from({ length: 500 }, (_, line) => `output line ${line}.`).join("\n");
+  const trace = await saveTrace(store, [{ kind: "tool", name: "Bash", input: "npm test", output }]);
+  store.attempts.update(round.attempts[0].id, { trace });
+  await show(page, `#round-${round.id}`, `Task ${round.taskId}`);
+  expect(await page.innerText("#view li code")).toBe("flush");
+  await page.getByText("Trace", { exact: true }).click();
+  await page.getByText("500 lines").click();
+  const long = page.locator("pre", { hasText: "output line 250." });
+  await long.evaluate((pre) => pre.scrollTo(0, 900));
+  const height = await heightOf(long);
+
+  addAttempt(store, run, round, { score: 9 });
+  await page.locator("#view summary", { hasText: "scored 9.0" }).waitFor();
+  expect([await heightOf(long), await long.evaluate((pre) => pre.scrollTop)]).toEqual([height, 900]);
   expect(errors).toEqual([]);
+});
 
-  server.close();
-  await page.locator("#live", { hasText: "No answer" }).waitFor();
+test("the diff on the page, written or served, is that of apply --dry-run", async () => {
+  const { repo, store } = newProject();
+  writeFileSync(join(repo, "CLAUDE.md"), "# Notes\n\nBe brief.\n");
+  const run = addRun(store, { setup: { repo, entryFiles: ["AGENTS.md", "CLAUDE.md"] } });
+  addEdit(store, run, addRound(store, run, [5]));
+  const cli = (...args) => nightschool([...args, "--json"], {}, repo);
+  const { diff } = JSON.parse((await cli("apply", "--dry-run")).stdout);
+  expect(diff).toMatch(/b\/CLAUDE.md.*\+@AGENTS.md/s);
+
+  const server = cli("serve", "--port", "0");
+  onTestFinished(() => server.kill("SIGINT"));
+  const { url } = JSON.parse((await once(server.stdout, "data"))[0]);
+  const { html } = JSON.parse((await cli("report")).stdout);
+  for (const address of [pathToFileURL(html).href, url]) {
+    const { page } = await visit(address);
+    expect(await page.textContent("#overview .diff")).toBe(diff);
+    await show(page, "#edit-1", "Edit 1");
+    expect(await page.textContent("#view .diff")).toBe(diff);
+  }
 });

@@ -13,6 +13,7 @@ import {
   estimate,
   failedNight,
   goodNight,
+  nightOnFit,
 } from "./stores.js";
 
 async function markdownOf(fill) {
@@ -246,4 +247,33 @@ test("an edit that takes another back is no kept edit", async () => {
   });
   expect(opening(markdown)).toMatch(/Kept nothing.*Take edit 1 back out of.*It did harm.*nightschool apply/s);
   expect(markdown).not.toContain("## Kept");
+});
+
+test("the first lines give the agent's size with and without the page, one task, and what is not ruled out", async () => {
+  const markdown = await markdownOf(nightOnFit);
+  const top = opening(markdown);
+  expect(top).toMatch(
+    /Changes were 2.0 times the size of yours.*they are 1.0 times.*and the same tests pass/,
+  );
+  expect(top).toMatch(/could not rule out is 0.4 points in the reviewers' own score, and 8 in 100/);
+  expect(top).toMatch(/Change number 3.*you changed 30 lines.*60 lines.*without the page, and 30 lines/);
+  expect(top).toContain("In 1 of 7 attempts that wrote tests");
+  expect(top).toContain("The time limit cut 1 of them short");
+  expect(markdown.split("could not rule out")).toHaveLength(2);
+  expect(markdown).toMatch(/came to 10.0 \(the reviewer's own score\), -1.1 \(fit\), so 8.9/);
+});
+
+test("the agent's size is given where nothing is kept, from the attempts that had no page", async () => {
+  const top = opening(await markdownOf((store) => nightOnFit(store, "rejected")));
+  expect(top).toMatch(/Changes were 2.0 times the size of yours.*Kept nothing/s);
+  expect(top).not.toContain("With the page");
+});
+
+test("scores from before fit counted share no mean with later ones", async () => {
+  const markdown = await markdownOf((store) => {
+    const run = addRun(store);
+    addRound(store, run, [10]);
+    addRound(store, run, [8], { fitWeight: 0.2 });
+  });
+  expect(markdown).toMatch(/Mean 10.0 out of 10 over 1 .*Mean 8.0 out of 10 over 1 .*20% for fit/s);
 });

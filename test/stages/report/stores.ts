@@ -70,7 +70,7 @@ export const review = (
   overallScore,
 });
 
-export function addAttempt(store, run, round, { weaknesses = [], analysis, diff, trace, ...row }) {
+export function addAttempt(store, run, round, { weaknesses = [], analysis, diff, trace, own, ...row }) {
   const attempt = store.attempts.insert({
     roundId: round.id,
     runId: run.id,
@@ -84,7 +84,7 @@ export function addAttempt(store, run, round, { weaknesses = [], analysis, diff,
     ...row,
   });
   for (const reviewer of attempt.score === null ? [] : round.reviewers) {
-    const judged = { review: review(attempt.score, weaknesses, analysis), reviewer, criteria: "c" };
+    const judged = { review: review(own ?? attempt.score, weaknesses, analysis), reviewer, criteria: "c" };
     store.reviews.insert({ attemptId: attempt.id, runId: run.id, purpose: "score", ...judged });
   }
   return attempt;
@@ -270,5 +270,40 @@ export function nightOfText(store, text) {
   }
   addTask(store, run, { state: "postponed", title: text, sha: null, reason: text });
   addEvent(store, run, { type: "warning", text });
+  return run;
+}
+
+const sized = (source, tests) => ({
+  source,
+  tests,
+  comments: 0,
+  files: 2,
+  sourceTokens: 8 * source,
+  testTokens: 8 * tests,
+});
+
+/** Left alone, the agent writes twice as much as the maintainers. Edit 1 is a page on that, in `state`. */
+export function nightOnFit(store, state = "kept") {
+  const run = addRun(store);
+  const checks = [{ command: "npm test", passed: true, output: "" }];
+  const attempt = (scale, edits) => ({
+    ...{ score: scale > 1 ? 9 : 10, own: 10, edits, checks, files: ["a"], ownTestsFail: true },
+    fit: { attempt: sized(20 * scale, 10 * scale), real: sized(20, 10) },
+  });
+  const round = (scale) =>
+    addRound(store, run, [attempt(scale, []), attempt(1, [1])], { varied: [1], fitWeight: 0.2 });
+  const first = addRound(store, run, [{ ...attempt(2, []), ending: "timed-out", ownTestsFail: false }], {
+    fitWeight: 0.2,
+  });
+  const typical = (all) => ({ all, source: all, tests: all });
+  addEdit(store, run, first, {
+    ...{ state, origin: "patterns", cause: state === "rejected" ? "no-gain" : null },
+    estimate: estimate(1, {
+      ownScore: { mean: 0, low: -0.5, high: 0.5 },
+      passRate: { mean: 0, low: -0.1, high: 0.1 },
+      size: { with: typical(1), without: typical(2) },
+    }),
+  });
+  for (const scale of [4, 2, 1]) round(scale);
   return run;
 }

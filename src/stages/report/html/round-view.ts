@@ -1,9 +1,10 @@
 import type { AttemptRow, ReviewRow, RoundRow } from "../../../model/rows.js";
 import type { Store } from "../../../store/store.js";
 import { clip, count, oneLine } from "../../../support/text.js";
+import { type Judgement, judgementsOf } from "../../reviews/judgements.js";
 import type { Night } from "../read/night.js";
 import { attemptsOf, reviewsOf } from "../read/rounds.js";
-import { agentName, resultOf, sideOf } from "../words/attempts.js";
+import { agentName, resultOf, sideOf, sumOf } from "../words/attempts.js";
 import { dollars, duration, score } from "../words/figures.js";
 import { commandFor } from "../words/outcome.js";
 import { sentence } from "../words/phrase.js";
@@ -17,15 +18,20 @@ type Place = Pick<Night, "locationFlags">;
 
 const LONGEST_TEXT = { full: 30_000, served: 1_000_000 } as const;
 
-function reviewBlock({ reviewer, review, failure }: ReviewRow, depth: Depth): Html {
+function reviewBlock(
+  { reviewer, review, failure }: ReviewRow,
+  judged: readonly Judgement[],
+  depth: Depth,
+): Html {
   const name = agentName(reviewer);
   if (!review) return html`<h4>No review by ${name}</h4><p>${sentence(failure ?? "")}</p>`;
   const [mostPoints, longest] = depth === "brief" ? [3, 200] : [30, 2000];
   const points = (label: string, all: readonly string[]): Html | false =>
     all.length > 0 &&
     html`<h5>${label}${all.length > mostPoints && ` (${mostPoints} of ${all.length})`}</h5>${list(all.slice(0, mostPoints).map((text) => words(oneLine(text, longest))))}`;
+  const parts = judged.find((one) => one.reviewer === reviewer)?.parts ?? [];
   return html`<h4>${score(review.overallScore)} from ${name}</h4>
-<p class="muted">Completion ${score(review.completionScore)}, code quality ${score(review.codeQualityScore)}, end to end ${score(review.e2eScore)}</p>
+${parts.length > 1 && html`<p>It counts as ${sumOf(parts)}.</p>`}<p class="muted">Completion ${score(review.completionScore)}, code quality ${score(review.codeQualityScore)}, end to end ${score(review.e2eScore)}</p>
 ${depth !== "brief" && html`<p class="prose">${words(clip(review.analysis, LONGEST_TEXT[depth]))}</p>`}${points("Weaknesses", review.weaknesses)}
 ${points(
   "Items missed",
@@ -41,9 +47,11 @@ function storedDiff(store: Store, key: string | null, longest: number, ifMissing
     : html`<p class="muted">${diff === null ? ifMissing : "Nothing was changed."}</p>`;
 }
 
-function marksBlock({ marks, lines, steps, durationMs, costUsd }: AttemptRow): Html {
+function marksBlock({ marks, lines, fit, steps, durationMs, costUsd }: AttemptRow): Html {
   const effort = [
     lines !== null && count(lines, "line"),
+    fit &&
+      `source ${fit.attempt.source} (yours ${fit.real.source}), tests ${fit.attempt.tests} (${fit.real.tests}), comments ${fit.attempt.comments} (${fit.real.comments})`,
     steps !== null && count(steps, "step"),
     durationMs !== null && duration(durationMs),
     costUsd !== null && dollars(costUsd),
@@ -73,6 +81,7 @@ function attemptBlock(store: Store, attempt: AttemptRow, depth: Depth, place: Pl
       ? html`<details><summary>${line}</summary>${textBlock(output, longest / 10)}</details>`
       : html`<p>${line}</p>`;
   });
+  const judged = judgementsOf(store, store.rounds.get(attempt.roundId), attempt);
   const trace =
     longest &&
     attempt.trace !== null &&
@@ -80,7 +89,7 @@ function attemptBlock(store: Store, attempt: AttemptRow, depth: Depth, place: Pl
   return html`<details class="attempt" id="attempt-${attempt.id}" data-edits="${attempt.edits.join(" ")}">
 <summary><strong>Attempt ${attempt.id}</strong> ${resultOf(attempt)} <span class="muted">${sideOf(attempt)}</span></summary>
 ${attempt.detail && html`<p>${sentence(attempt.detail, 1000)}</p>`}${longest && storedDiff(store, attempt.diff, longest, "No diff was stored.")}
-${marksBlock(attempt)}${checks}${reviewsOf(store, attempt.id).map((review) => reviewBlock(review, depth))}${trace}</details>`;
+${marksBlock(attempt)}${checks}${reviewsOf(store, attempt.id).map((review) => reviewBlock(review, judged, depth))}${trace}</details>`;
 }
 
 /** A task's attempts beside its real change. The page's script splits them by an edit when asked to. */

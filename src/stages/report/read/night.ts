@@ -1,4 +1,4 @@
-import { type ExperimentResult, experimentResultSchema } from "../../../model/experiment.js";
+import type { ExperimentResult } from "../../../model/experiment.js";
 import type { RunRow } from "../../../model/rows.js";
 import type { RoundScores } from "../../../store/findings.js";
 import type { Store } from "../../../store/store.js";
@@ -10,7 +10,7 @@ import { type NightEdits, readEdits, readHeadline } from "./edits.js";
 import { type Gap, readGaps } from "./gaps.js";
 import { type Miss, missesOf } from "./misses.js";
 import type { Previews } from "./page-diff.js";
-import { type Attempt, readAttempts } from "./rounds.js";
+import { type Attempt, readAttempts, readWorkedScore, type WorkedScore } from "./rounds.js";
 import { type Run, runsOfReport } from "./runs.js";
 import { recurring } from "./weaknesses.js";
 
@@ -34,6 +34,7 @@ export interface Night extends Checkout {
   readonly edits: NightEdits;
   readonly rounds: readonly RoundScores[];
   readonly attempts: readonly Attempt[];
+  readonly workedScore: WorkedScore | null;
   readonly misses: readonly Miss[];
   readonly dayTrials: readonly DayTrial[];
   readonly gaps: readonly Gap[];
@@ -46,7 +47,7 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfReport(stor
   const last = runs.at(-1);
   if (!last) return null;
   const ids = runs.map(({ id }) => id);
-  const result = experimentResultSchema.safeParse(last.result).data ?? null;
+  const { result } = last;
   const rounds = store.findings.roundScores(ids);
   const reused = result?.tasks.flatMap(({ cells }) => cells.map(({ roundId }) => roundId)) ?? [];
   const attempts = readAttempts(store, [...rounds.map(({ id }) => id), ...reused]);
@@ -63,6 +64,7 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfReport(stor
     edits: readEdits(store, runs),
     rounds,
     attempts,
+    workedScore: readWorkedScore(store, attempts),
     misses: isNight ? missesOf(attempts, recurring(store.findings.weaknesses(ids))) : [],
     dayTrials: isNight ? dayTrials(store) : [],
     gaps: readGaps(store, ids),

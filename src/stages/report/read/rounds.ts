@@ -1,7 +1,8 @@
-import { answerTo, type Item } from "../../../model/checklist.js";
+import { answerTo, type Item, isFaultless } from "../../../model/checklist.js";
 import type { AttemptRow, ReviewRow } from "../../../model/rows.js";
 import type { Tally } from "../../../store/findings.js";
 import type { Store } from "../../../store/store.js";
+import { type Judgement, judgementsOf } from "../../reviews/judgements.js";
 
 export function tally(parts: readonly Tally[]): Tally {
   const total = (pick: (part: Tally) => number): number => parts.reduce((sum, part) => sum + pick(part), 0);
@@ -24,6 +25,7 @@ export interface Attempt
   readonly taskId: number;
   /** Kept edits that every attempt of its round had. */
   readonly kept: readonly number[];
+  readonly fitWeight: number | null;
   /** Null if it had no checks. */
   readonly passed: boolean | null;
   /** `taught` is true where it had an edit that is about the item. */
@@ -32,7 +34,7 @@ export interface Attempt
 
 export function readAttempts(store: Store, roundIds: readonly number[]): Attempt[] {
   return store.rounds.among(roundIds).flatMap((round) => {
-    const { taskId, about } = round;
+    const { taskId, about, fitWeight } = round;
     const kept = round.kept.filter((edit) => !round.varied.includes(edit));
     const items = store.tasks.checklistOf(round);
     return attemptsOf(store, round.id).map((attempt) => {
@@ -45,23 +47,25 @@ export function readAttempts(store: Store, roundIds: readonly number[]): Attempt
         return met === undefined ? [] : [{ item, met: met > 0.5, taught: taught.includes(item.id) }];
       });
       const passed = checks?.length ? checks.every((check) => check.passed) : null;
-      return {
-        id,
-        roundId,
-        taskId,
-        edits,
-        kept,
-        side,
-        sideName,
-        score,
-        ending,
-        fit,
-        ownTestsFail,
-        passed,
-        answers,
-      };
+      const own = { id, roundId, edits, side, sideName, score, ending, fit, ownTestsFail };
+      return { ...own, taskId, kept, fitWeight, passed, answers };
     });
   });
+}
+
+export interface WorkedScore extends Pick<Attempt, "id" | "roundId">, Pick<Judgement, "parts"> {}
+
+const MOST_LOOKED_AT = 30;
+
+/** Of the first scores below full marks, the one that lies furthest from the reviewer's own. */
+export function readWorkedScore(store: Store, attempts: readonly Attempt[]): WorkedScore | null {
+  const lowered = attempts.filter((attempt) => attempt.score !== null && !isFaultless(attempt));
+  const all = lowered.slice(0, MOST_LOOKED_AT).flatMap(({ id, roundId }) =>
+    judgementsOf(store, store.rounds.get(roundId), store.attempts.get(id))
+      .filter(({ parts }) => parts.length > 1)
+      .map(({ parts, own, score }) => ({ id, roundId, parts, gap: Math.abs(own - score) })),
+  );
+  return all.sort((a, b) => b.gap - a.gap)[0] ?? null;
 }
 
 /** The attempts of a round that were made. */

@@ -1,8 +1,7 @@
 import type { EditRow } from "../../../model/rows.js";
 import { oneLine } from "../../../support/text.js";
 import { type DayTrial, describeDay } from "../../day/evidence.js";
-import { describeLift } from "../../trial/words.js";
-import { effectOf, gistOf, sampleOf, stateOf } from "../words/edits.js";
+import { effectOf, gistOf, liftOf, sampleOf, stateOf } from "../words/edits.js";
 import { type Section, titled } from "./section.js";
 
 export function nameOfTrial({ edit, text }: DayTrial): string {
@@ -11,10 +10,11 @@ export function nameOfTrial({ edit, text }: DayTrial): string {
     : `Response style: ${oneLine(text, 120)}`;
 }
 
-export function byNight({ estimate }: EditRow): string {
-  if (!estimate) return "not measured.";
-  const items = estimate.items ? `${describeLift(estimate.items)}; ` : "";
-  return `${items}${effectOf(estimate)}, from ${sampleOf(estimate)}.`;
+export function byNight(edit: EditRow): string {
+  const { estimate } = edit;
+  return estimate
+    ? `${effectOf(estimate)}, from ${sampleOf(estimate)}. ${liftOf(edit)}`.trim()
+    : "not measured.";
 }
 
 export const day: Section = ({ dayTrials }) =>

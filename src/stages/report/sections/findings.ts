@@ -7,12 +7,13 @@ import type { Night } from "../read/night.js";
 import { gistOf, isRemoval, resultOfTrial, stateOf } from "../words/edits.js";
 import { type Outcome, resumingOf } from "../words/outcome.js";
 import { type Phrase, sentence } from "../words/phrase.js";
+import { fitInWords } from "./fit.js";
 import { type Block, blocks } from "./section.js";
 
 const MOST_NAMED = 5;
 
 export function findings(night: Night, { why, next }: Outcome): Block[] {
-  const habits = night.misses.map(missInWords);
+  const habits = [...fitInWords(night), ...night.misses.map(missInWords)];
   // The notice of how the night ended has given that command.
   const step = next?.command === resumingOf(night)?.command ? null : next;
   return blocks(

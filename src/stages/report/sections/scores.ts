@@ -1,9 +1,11 @@
 import type { RoundScores } from "../../../store/findings.js";
 import { count } from "../../../support/text.js";
+import { describeScoring } from "../../reviews/score.js";
 import { scoresPlot } from "../html/plots.js";
-import { tally } from "../read/rounds.js";
-import { taskName } from "../words/attempts.js";
+import { tally, type WorkedScore } from "../read/rounds.js";
+import { sumOf, taskName } from "../words/attempts.js";
 import { dollars, duration, passRate, score } from "../words/figures.js";
+import type { Span } from "../words/phrase.js";
 import { type Block, blocks, type Section, titled } from "./section.js";
 
 type Column = readonly [header: string, cell: (round: RoundScores) => string | null];
@@ -26,26 +28,37 @@ const COLUMNS: readonly Column[] = [
   ["Cost:", ({ costUsd }) => known(costUsd, dollars)],
 ];
 
-export const scores: Section = ({ rounds, edits, last }) => {
+export const scores: Section = ({ rounds, attempts, edits, last, workedScore }) => {
   if (rounds.length === 0 || last.command !== "run") return [];
-  const marked = rounds.filter((round) => round.marked > 0);
-  const plain = rounds.filter((round) => round.marked === 0);
-  // Scores that were made in different ways share no mean, table or plot.
-  const ways =
-    marked.length > 0 && plain.some(({ scored }) => scored > 0)
-      ? { " with a checklist": marked, " without a checklist": plain }
-      : { "": rounds };
+  const weights = new Map(attempts.map(({ roundId, fitWeight }) => [roundId, fitWeight ?? 0]));
+  const scored = rounds.filter((round) => round.scored > 0);
+  // Scores that were made in different ways share no mean, table or plot. A task with none joins the first.
+  const wayOf = (round: RoundScores): string => {
+    const { id, marked } = round.scored > 0 ? round : (scored[0] ?? round);
+    const weight = weights.get(id) ?? 0;
+    return ` ${marked > 0 ? "with" : "without"} a checklist${weight > 0 ? `, and ${Math.round(100 * weight)}% for fit` : ""}`;
+  };
+  const ways = [...new Set(rounds.map(wayOf))];
   return titled(
     "Scores",
-    ...Object.entries(ways).flatMap(([way, own]) =>
-      blocks(
-        { text: inWords(own, way) },
-        own.length > 2 && { figure: () => scoresPlot(own, edits.kept) },
-        byTask(own),
-      ),
-    ),
+    scored.length > 0 && { text: [describeScoring(attempts.at(-1)?.fitWeight ?? 0), ...worked(workedScore)] },
+    ...ways.flatMap((way) => {
+      const own = rounds.filter((round) => wayOf(round) === way);
+      const plot = own.length > 2 && { figure: () => scoresPlot(own, edits.kept) };
+      return blocks({ text: inWords(own, ways.length > 1 ? way : "") }, plot, byTask(own));
+    }),
   );
 };
+
+function worked(example: WorkedScore | null): Span[] {
+  if (!example) return [];
+  const { id, roundId, parts } = example;
+  return [
+    " One review of ",
+    { link: `attempt ${id}`, href: `#round-${roundId}/attempt-${id}` },
+    ` came to ${sumOf(parts)}.`,
+  ];
+}
 
 function inWords(rounds: readonly RoundScores[], way: string): string {
   const all = tally(rounds);

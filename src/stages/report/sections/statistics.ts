@@ -1,7 +1,9 @@
+import type { EditRow } from "../../../model/rows.js";
 import { effectsPlot } from "../html/plots.js";
 import type { Night } from "../read/night.js";
-import { evidenceOf, nameOf, stateOf } from "../words/edits.js";
+import { evidenceOf, fallsOf, liftOf, nameOf, stateOf } from "../words/edits.js";
 import { isTooEarly, range, signed } from "../words/figures.js";
+import { pageOnFit } from "./fit.js";
 import { type Block, type Section, titled } from "./section.js";
 
 const MOST_PLOTTED = 20;
@@ -24,10 +26,14 @@ export function gainOf(headline: Night["headline"]): Block | null {
 export const statistics: Section = (night) => {
   const { kept, keptEarlier, open, out } = night.edits;
   const measured = [...kept, ...keptEarlier, ...open, ...out].filter(({ estimate }) => estimate);
+  const page = pageOnFit(night);
+  const said = page?.state === "kept" ? [liftOf(page), fallsOf(page)] : [];
+  const unsaid = (edit: EditRow): string[] =>
+    evidenceOf(edit).filter((line) => edit !== page || !said.includes(line));
   return titled(
     "How sure this is",
     gainOf(night.headline),
-    { list: measured.map((edit) => [nameOf(edit), ` (${stateOf(edit)}). ${evidenceOf(edit).join(" ")}`]) },
+    { list: measured.map((edit) => [nameOf(edit), ` (${stateOf(edit)}). ${unsaid(edit).join(" ")}`]) },
     measured.length > 0 && { figure: () => effectsPlot(measured.slice(0, MOST_PLOTTED)) },
   );
 };

@@ -1,13 +1,22 @@
 import type { AttemptRow } from "../../../model/rows.js";
 import type { RoundScores } from "../../../store/findings.js";
 import { oneLine } from "../../../support/text.js";
-import { score } from "./figures.js";
+import { type ScorePart, totalOf } from "../../reviews/score.js";
+import { score, signed } from "./figures.js";
 
 export function resultOf({ state, score: value, cause, ending }: AttemptRow): string {
   if (state === "planned") return "not made yet";
   if (state === "ran") return "awaiting review";
   const late = ending === "timed-out" ? ", timed out" : "";
   return state === "scored" ? `scored ${score(value)}${late}` : `unscored (${cause})${late}`;
+}
+
+/** Such as "10.0 (the reviewer's own score), -2.0 (missed changelog), so 8.0". */
+export function sumOf(parts: readonly ScorePart[]): string {
+  const terms = parts.map(
+    ({ label, points }, at) => `${at === 0 ? score(points) : signed(points, 1)} (${oneLine(label, 80)})`,
+  );
+  return `${terms.join(", ")}, so ${score(totalOf(parts))}`;
 }
 
 /** Long commands may differ only at their ends, so the middle is cut. */

@@ -1,7 +1,9 @@
 import { addedText } from "../../../agent-docs/editing/change.js";
+import { FULL_MARKS } from "../../../model/checklist.js";
 import type { EditCause } from "../../../model/edit.js";
 import type { Estimate } from "../../../model/evidence.js";
 import type { EditRow } from "../../../model/rows.js";
+import { lowerBound } from "../../../statistics/margins.js";
 import type { Interval } from "../../../support/stats.js";
 import { count } from "../../../support/text.js";
 import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
@@ -31,6 +33,11 @@ export function isOut({ state }: EditRow): boolean {
 /** It takes a page, or an earlier edit, out of the user's docs. */
 export function isRemoval({ content, undoes }: EditRow): boolean {
   return content === null || undoes !== null;
+}
+
+/** A page on how changes are written. It is judged on their size, and not on checklist items. */
+export function isOnFit({ origin }: EditRow): boolean {
+  return origin === "patterns" || origin === "revision";
 }
 
 export function stateOf(edit: EditRow): string {
@@ -66,9 +73,10 @@ export function needOf({ estimate }: Pick<EditRow, "estimate">): string {
 }
 
 /** Without the figures, which the gate's own reasons repeat. */
-export function reasonOf({ cause, reason, guard, estimate, content }: EditRow): string {
+export function reasonOf(edit: EditRow): string {
+  const { cause, reason, guard, estimate, content } = edit;
   if (cause === "no-gain" && content === null) return "Deleting the page was not shown to be harmless.";
-  if (cause === "no-gain" && (estimate?.items?.metWithout ?? 0) >= FOLLOWED_ANYWAY)
+  if (cause === "no-gain" && !isOnFit(edit) && (estimate?.items?.metWithout ?? 0) >= FOLLOWED_ANYWAY)
     return "The agent does this without being told.";
   if (estimate && (cause === "no-gain" || cause === "harmful" || cause === "stopped-helping"))
     return `${CAUSES[cause]}.`;
@@ -78,14 +86,37 @@ export function reasonOf({ cause, reason, guard, estimate, content }: EditRow): 
 }
 
 /** What its trial showed, in the fewest words. */
-export function resultOfTrial({ estimate, gate }: EditRow): string {
-  if (!estimate) return "";
+export function resultOfTrial(edit: EditRow): string {
+  const { estimate, gate } = edit;
+  if (!estimate || isOnFit(edit)) return "";
   const { items, saving, effect } = estimate;
   const where = gate === "same-task" ? ", tested on one task only" : "";
   if (saving) return `It saves ${Math.round(100 * saving.mean)}% of what an attempt costs${where}.`;
   if (items) return `It was ${describeLift(items)}${where}.`;
   if (effect.low <= 0 && effect.high >= 0) return `Its effect on the score is not clear${where}.`;
   return `It changes the score by ${signed(effect.mean)} points out of 10${where}.`;
+}
+
+/** How much worse the work may have become, for all that the trial shows. */
+export function fallsOf({ estimate }: EditRow): string {
+  const { ownScore, passRate } = estimate ?? {};
+  const fall = (effect: Interval, most: number): number => Math.min(most, Math.max(0, -lowerBound(effect)));
+  const falls = [
+    ownScore && `${fall(ownScore, FULL_MARKS).toFixed(1)} points in the reviewers' own score`,
+    passRate && `${Math.round(100 * fall(passRate, 1))} in 100 in the hidden tests' pass rate`,
+  ].filter(Boolean);
+  return falls.length > 0
+    ? `The largest fall that the trial could not rule out is ${falls.join(", and ")}.`
+    : "";
+}
+
+/** Its record on what it is judged on. */
+export function liftOf(edit: EditRow): string {
+  const { items, size } = edit.estimate ?? {};
+  if (!isOnFit(edit)) return items ? `It was ${describeLift(items)}.` : "";
+  return size?.with.all && size.without.all
+    ? `Changes were ${size.with.all.toFixed(1)} times the size of the real ones with it, and ${size.without.all.toFixed(1)} ${edit.replaces === null ? "without" : `with edit ${edit.replaces}`}.`
+    : "";
 }
 
 /** All that was measured, a sentence or two a line. */
@@ -104,7 +135,9 @@ export function evidenceOf(edit: EditRow): string[] {
     keptOn && Math.abs(keptOn.effect.mean - estimate.effect.mean) >= NOTABLE_MOVE
       ? `When it was kept: ${effectOf(keptOn)}, from ${count(keptOn.tasks, "task")}.`
       : "",
-    items ? `It was ${describeLift(items)}. ${describeOdds(items)}` : "",
+    liftOf(edit),
+    items ? describeOdds(items) : "",
+    isOut(edit) ? "" : fallsOf(edit),
     saving ? `It saves ${describeSaving(saving)}.` : "",
     change("Cost of an attempt", costEffect, 3, "$"),
     change("Steps", stepsEffect, 1),

@@ -1,0 +1,92 @@
+// How the agent's changes compare in size with the maintainers'.
+
+import type { TypicalSize } from "../../../model/evidence.js";
+import type { ChangeSize } from "../../../model/fit.js";
+import type { EditRow } from "../../../model/rows.js";
+import { count, oneLine } from "../../../support/text.js";
+import { sizeRatio, typicalSize } from "../../reviews/fit.js";
+import type { Night } from "../read/night.js";
+import type { Attempt } from "../read/rounds.js";
+import { fallsOf, isOnFit } from "../words/edits.js";
+import type { Phrase } from "../words/phrase.js";
+
+const times = (ratio: number): string => `${ratio.toFixed(1)} times`;
+
+function byKind({ source, tests }: TypicalSize): string {
+  return source === null || tests === null ? "" : ` (source ${source.toFixed(1)}, tests ${tests.toFixed(1)})`;
+}
+
+/** The page on size that the first lines speak of: one kept tonight, or else one on trial. */
+export function pageOnFit({ edits }: Night): EditRow | undefined {
+  return [...edits.kept.toReversed(), ...edits.open].find((edit) => isOnFit(edit) && edit.estimate?.size);
+}
+
+export function fitInWords(night: Night): Phrase[] {
+  const { edits, attempts } = night;
+  const page = pageOnFit(night);
+  const tried = [...edits.kept, ...edits.open, ...edits.out].filter(isOnFit).map(({ id }) => id);
+  const untaught = attempts.filter((one) => ![...one.edits, ...one.kept].some((id) => tried.includes(id)));
+  const alone = typicalSize(untaught.flatMap(({ fit, score }) => (fit && score !== null ? [fit] : [])));
+  const size = page?.estimate?.size;
+  // A revision is tried against the page that it replaces, so its other side is not the agent alone.
+  const before = size && (page.replaces === null || alone.all === null) ? size.without : alone;
+  if (before.all === null) return ownTests(attempts);
+  const was = [{ strong: `Changes were ${times(before.all)} the size of yours` }, `${byKind(before)}.`];
+  if (!page || !size?.with.all) return [was, ...ownTests(attempts)];
+
+  const pairs = pairsOf(attempts, page.id);
+  const rest = page.state === "kept" ? fallsOf(page) : "That page is still on trial.";
+  const now = ` they are ${times(size.with.all)}${byKind(size.with)}${testsInWords(page, pairs)} ${rest}`;
+  const link = { link: [{ code: page.path }], href: `#edit-${page.id}` };
+  return [[...was, " With the page in ", link, now], ...example(night, page, pairs), ...ownTests(attempts)];
+}
+
+type Pair = readonly [without: Attempt, withIt: Attempt];
+
+/** One pair of scored attempts from each task that has both sides. */
+function pairsOf(attempts: readonly Attempt[], edit: number): Pair[] {
+  const measured = attempts.filter(({ fit, score }) => fit && score !== null);
+  const side = (has: boolean): Map<number, Attempt> =>
+    new Map(measured.filter(({ edits }) => edits.includes(edit) === has).map((one) => [one.roundId, one]));
+  const without = side(false);
+  return [...side(true)].flatMap(([round, withIt]): Pair[] => {
+    const other = without.get(round);
+    return other ? [[other, withIt]] : [];
+  });
+}
+
+function testsInWords({ estimate }: EditRow, pairs: readonly Pair[]): string {
+  if (!estimate?.passRate) return ". No hidden test checked that they still work.";
+  const points = Math.round(100 * estimate.passRate.mean);
+  if (points !== 0)
+    return `, and hidden tests pass in ${Math.abs(points)} ${points > 0 ? "more" : "fewer"} attempts in 100.`;
+  return pairs.every(([a, b]) => a.passed === b.passed)
+    ? ", and the same tests pass."
+    : ", and the tests pass as often.";
+}
+
+/** The task in the middle, and not the one where the page did best. */
+function example({ rounds }: Night, page: EditRow, pairs: readonly Pair[]): Phrase[] {
+  const ratio = ({ fit }: Attempt): number => (fit && sizeRatio(fit, "all")) ?? 1;
+  const change = ([without, withIt]: Pair): number => ratio(withIt) / ratio(without);
+  const [without, withIt] =
+    pairs.toSorted((a, b) => change(a) - change(b))[Math.floor(pairs.length / 2)] ?? [];
+  const round = rounds.find(({ id }) => id === withIt?.roundId);
+  if (!round || !without?.fit || !withIt?.fit) return [];
+  const lines = ({ source, tests, comments }: ChangeSize): string =>
+    `${count(source + tests + comments, "line")}${tests > 0 ? ` (${tests} of tests)` : ""}`;
+  const other = page.replaces === null ? "without the page" : "with the earlier page";
+  return [
+    [
+      `A typical task, "${oneLine(round.title, 80)}": you changed ${lines(withIt.fit.real)}. The agent changed ${lines(without.fit.attempt)} ${other}, and ${lines(withIt.fit.attempt)} with ${page.replaces === null ? "it" : "this one"}. `,
+      { see: "See all three", href: `#round-${round.id}/edit-${page.id}` },
+    ],
+  ];
+}
+
+function ownTests(attempts: readonly Attempt[]): Phrase[] {
+  const tried = attempts.filter(({ ownTestsFail }) => ownTestsFail !== null);
+  const idle = tried.filter(({ ownTestsFail }) => !ownTestsFail).length;
+  const strong = `In ${idle} of ${count(tried.length, "attempt")} that wrote tests,`;
+  return idle > 0 ? [[{ strong }, " those tests also pass without the change."]] : [];
+}
