@@ -43,3 +43,8 @@ export function readHeadline(store: Store): RunRow["headline"] {
   if (!run || run.headline?.method === "same-task") return null;
   return store.edits.countIn("kept") > 0 && !store.edits.keptChangedSince(run) ? run.headline : null;
 }
+
+/** The edit that a line of revisions began with. */
+export function firstVersionOf(store: Store, edit: EditRow): EditRow {
+  return edit.replaces === null ? edit : firstVersionOf(store, store.edits.get(edit.replaces));
+}

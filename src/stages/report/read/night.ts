@@ -1,12 +1,14 @@
+import type { TypicalSize } from "../../../model/evidence.js";
 import type { ExperimentResult } from "../../../model/experiment.js";
-import type { RunRow } from "../../../model/rows.js";
+import type { EditRow, RunRow } from "../../../model/rows.js";
 import type { RoundScores } from "../../../store/findings.js";
 import type { Store } from "../../../store/store.js";
 import type { RoleCost } from "../../../store/tables/calls.js";
 import { branchToMerge } from "../../branch/memo.js";
 import { type DayTrial, dayTrials } from "../../day/evidence.js";
+import { isOnFit } from "../words/edits.js";
 import { localDate } from "../words/figures.js";
-import { type NightEdits, readEdits, readHeadline } from "./edits.js";
+import { firstVersionOf, type NightEdits, readEdits, readHeadline } from "./edits.js";
 import { type Gap, readGaps } from "./gaps.js";
 import { type Miss, missesOf } from "./misses.js";
 import type { Previews } from "./page-diff.js";
@@ -32,6 +34,8 @@ export interface Night extends Checkout {
   /** What a command other than `run` found. */
   readonly result: ExperimentResult | null;
   readonly edits: NightEdits;
+  /** The page on size that was kept tonight, or else is on trial, and the agent's size before any version of it. */
+  readonly pageOnFit: { readonly page: EditRow; readonly before: TypicalSize | undefined } | null;
   readonly rounds: readonly RoundScores[];
   readonly attempts: readonly Attempt[];
   readonly workedScore: WorkedScore | null;
@@ -51,6 +55,10 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfReport(stor
   const rounds = store.findings.roundScores(ids);
   const reused = result?.tasks.flatMap(({ cells }) => cells.map(({ roundId }) => roundId)) ?? [];
   const attempts = readAttempts(store, [...rounds.map(({ id }) => id), ...reused]);
+  const edits = readEdits(store, runs);
+  const page = [...edits.kept.toReversed(), ...edits.open].find(
+    (edit) => isOnFit(edit) && edit.estimate?.size,
+  );
   const isNight = last.command === "run";
   return {
     date: localDate(last.lastActiveAt),
@@ -61,7 +69,9 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfReport(stor
     // Trials on single tasks claim no gain that other runs measured.
     headline: isNight && last.setup.gate !== "same-task" ? readHeadline(store) : null,
     result,
-    edits: readEdits(store, runs),
+    edits,
+    // A revision is tried against the page that it replaces, so its other side is not the agent alone.
+    pageOnFit: page ? { page, before: firstVersionOf(store, page).estimate?.size?.without } : null,
     rounds,
     attempts,
     workedScore: readWorkedScore(store, attempts),

@@ -16,20 +16,14 @@ function byKind({ source, tests }: TypicalSize): string {
   return source === null || tests === null ? "" : ` (source ${source.toFixed(1)}, tests ${tests.toFixed(1)})`;
 }
 
-/** The page on size that the first lines speak of: one kept tonight, or else one on trial. */
-export function pageOnFit({ edits }: Night): EditRow | undefined {
-  return [...edits.kept.toReversed(), ...edits.open].find((edit) => isOnFit(edit) && edit.estimate?.size);
-}
-
 export function fitInWords(night: Night): Phrase[] {
   const { edits, attempts } = night;
-  const page = pageOnFit(night);
+  const page = night.pageOnFit?.page;
   const tried = [...edits.kept, ...edits.open, ...edits.out].filter(isOnFit).map(({ id }) => id);
   const untaught = attempts.filter((one) => ![...one.edits, ...one.kept].some((id) => tried.includes(id)));
   const alone = typicalSize(untaught.flatMap(({ fit, score }) => (fit && score !== null ? [fit] : [])));
   const size = page?.estimate?.size;
-  // A revision is tried against the page that it replaces, so its other side is not the agent alone.
-  const before = size && (page.replaces === null || alone.all === null) ? size.without : alone;
+  const before = night.pageOnFit?.before ?? alone;
   if (before.all === null) return ownTests(attempts);
   const was = [{ strong: `Changes were ${times(before.all)} the size of yours` }, `${byKind(before)}.`];
   if (!page || !size?.with.all) return [was, ...ownTests(attempts)];
@@ -75,10 +69,11 @@ function example({ rounds }: Night, page: EditRow, pairs: readonly Pair[]): Phra
   if (!round || !without?.fit || !withIt?.fit) return [];
   const lines = ({ source, tests, comments }: ChangeSize): string =>
     `${count(source + tests + comments, "line")}${tests > 0 ? ` (${tests} of tests)` : ""}`;
-  const other = page.replaces === null ? "without the page" : "with the earlier page";
+  const hadEarlier = [...without.kept, ...without.edits].some((id) => id === page.replaces);
+  const other = hadEarlier ? "with the earlier page" : "without the page";
   return [
     [
-      `A typical task, "${oneLine(round.title, 80)}": you changed ${lines(withIt.fit.real)}. The agent changed ${lines(without.fit.attempt)} ${other}, and ${lines(withIt.fit.attempt)} with ${page.replaces === null ? "it" : "this one"}. `,
+      `A typical task, "${oneLine(round.title, 80)}": you changed ${lines(withIt.fit.real)}. The agent changed ${lines(without.fit.attempt)} ${other}, and ${lines(withIt.fit.attempt)} with ${hadEarlier ? "this one" : "it"}. `,
       { see: "See all three", href: `#round-${round.id}/edit-${page.id}` },
     ],
   ];

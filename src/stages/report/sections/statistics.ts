@@ -3,7 +3,6 @@ import { effectsPlot } from "../html/plots.js";
 import type { Night } from "../read/night.js";
 import { evidenceOf, fallsOf, liftOf, nameOf, stateOf } from "../words/edits.js";
 import { isTooEarly, range, signed } from "../words/figures.js";
-import { pageOnFit } from "./fit.js";
 import { type Block, type Section, titled } from "./section.js";
 
 const MOST_PLOTTED = 20;
@@ -26,7 +25,7 @@ export function gainOf(headline: Night["headline"]): Block | null {
 export const statistics: Section = (night) => {
   const { kept, keptEarlier, open, out } = night.edits;
   const measured = [...kept, ...keptEarlier, ...open, ...out].filter(({ estimate }) => estimate);
-  const page = pageOnFit(night);
+  const page = night.pageOnFit?.page;
   const said = page?.state === "kept" ? [liftOf(page), fallsOf(page)] : [];
   const unsaid = (edit: EditRow): string[] =>
     evidenceOf(edit).filter((line) => edit !== page || !said.includes(line));

@@ -115,7 +115,7 @@ export function liftOf(edit: EditRow): string {
   const { items, size } = edit.estimate ?? {};
   if (!isOnFit(edit)) return items ? `It was ${describeLift(items)}.` : "";
   return size?.with.all && size.without.all
-    ? `Changes were ${size.with.all.toFixed(1)} times the size of the real ones with it, and ${size.without.all.toFixed(1)} ${edit.replaces === null ? "without" : `with edit ${edit.replaces}`}.`
+    ? `Changes were ${size.with.all.toFixed(1)} times the size of the real ones with it, and ${size.without.all.toFixed(1)} without.`
     : "";
 }
 

@@ -1,8 +1,10 @@
 // What a night comes to, in a sentence, and the one command to run next.
 
+import { isFaultless } from "../../../model/checklist.js";
 import type { EditRow } from "../../../model/rows.js";
 import { sum } from "../../../support/stats.js";
 import { count } from "../../../support/text.js";
+import { withoutFit } from "../../reviews/score.js";
 import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
@@ -31,7 +33,9 @@ export function outcomeOf(night: Night): Outcome {
   if (edits.kept.length > 0) return { kind: "kept", why: "", next: taking };
 
   const scored = sum(rounds.map((round) => round.scored));
-  const faultless = sum(rounds.map((round) => round.faultless));
+  const faultless = night.attempts.filter(({ score, fit, fitWeight }) =>
+    isFaultless({ score: score === null ? null : withoutFit(score, fit, fitWeight ?? 0) }),
+  ).length;
   if (!["finished", "budget"].includes(last.status) || (scored === 0 && last.status === "finished"))
     return { kind: "unfinished", why: "", next: taking ?? resumingOf(night) };
   const record = `${faultless} of ${count(scored, "attempt")} had no fault`;
