@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { BEAT_MS, CARD_LIFE_MS, MISSED_BEATS } from "../../src/machinery/workers/limits.js";
+import { BEAT_MS, HEARTBEAT_TTL_MS, MISSED_BEATS } from "../../src/machinery/workers/limits.js";
 import { isAlive, waitFor } from "../helpers/cli.js";
 import { farm, gated } from "./workers/farm.js";
 
 const LONG = { timeout: 400_000 };
 
 test("the timings find a dead worker with a third of the minute to spare", () => {
-  expect(CARD_LIFE_MS + (MISSED_BEATS + 1) * BEAT_MS).toBeLessThanOrEqual(40_000);
+  expect(HEARTBEAT_TTL_MS + (MISSED_BEATS + 1) * BEAT_MS).toBeLessThanOrEqual(40_000);
 });
 
 test("a killed worker's attempt is taken up, and scored once", LONG, async () => {

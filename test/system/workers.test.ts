@@ -59,7 +59,7 @@ test("a night runs on workers, which keep their keys and outlive it", LONG, asyn
   expect(notes.filter(({ binary }) => binary?.includes("[redacted]"))).toHaveLength(8);
   expect(commands).toContain("I used [redacted]");
   expect(commands).not.toContain(DECOY);
-  expect(commands.match(/^set nightschool:parcel:\S+-code-/gim)).toHaveLength(2);
+  expect(commands.match(/^set nightschool:blob:\S+-code-/gim)).toHaveLength(2);
 
   const home = join(it.night.repo, ".nightschool");
   const stored = readdirSync(home, { recursive: true, encoding: "utf8" })
@@ -74,7 +74,7 @@ test("a night runs on workers, which keep their keys and outlive it", LONG, asyn
     worker.kill("SIGTERM");
     expect((await worker.ended()).exitCode).toBe(143);
   }
-  expect(await it.redis.client.keys("nightschool:parcel:*")).toEqual([]);
+  expect(await it.redis.client.keys("nightschool:blob:*")).toEqual([]);
 });
 
 test("a worker with another agent is refused, and a failed init command is no score", LONG, async () => {

@@ -2,16 +2,16 @@ import PQueue from "p-queue";
 import type { AgentResult } from "../../agents/agent.js";
 import { InitFailedError } from "../../workspace/workspace.js";
 import { type Control, NEVER_STARTED } from "../jobs/executor.js";
-import type { Assignment, Order } from "./assignment.js";
-import type { Crew, Seat } from "./crew.js";
-import { FAREWELL_MS } from "./limits.js";
-import type { Delivery } from "./messages.js";
-import { within } from "./waiting.js";
+import { BEAT_MS, SHUTDOWN_MS } from "./limits.js";
+import type { Order, Pool } from "./pool.js";
+import { faulty, type Outcome } from "./protocol.js";
+import type { Assignment, RemoteWorker } from "./remote-worker.js";
 
 /** A fault on this many workers lies in the job. */
 const WORKERS_TO_TRY = 3;
 
-type Finished = Delivery & { readonly result: AgentResult };
+type Finished = Outcome & { readonly result: AgentResult };
+type Try = Outcome & { readonly call?: "refused" | "started" };
 
 /** Sees orders through. What cost nothing is tried elsewhere at once; a paid call is the run's to repeat. */
 export class Dispatcher {
@@ -19,7 +19,7 @@ export class Dispatcher {
   private readonly attempts: PQueue;
 
   constructor(
-    private readonly crew: Crew,
+    private readonly pool: Pool,
     mostAttempts: number,
   ) {
     this.attempts = new PQueue({ concurrency: mostAttempts });
@@ -27,77 +27,77 @@ export class Dispatcher {
 
   drainOn(signal: AbortSignal): void {
     this.draining = signal;
-    signal.addEventListener("abort", () => this.crew.pulse.beat(), { once: true });
+    signal.addEventListener("abort", () => this.pool.pulse.beat(), { once: true });
   }
 
   /** The result is an aborted one for an order that calls no agent, or that never started. */
   async send(order: Order, control: Control): Promise<Finished> {
-    const isReview = order.work.kind === "review";
-    let isBarred = false;
-    const begin: Control["begin"] = () => {
-      const permit = control.begin();
-      isBarred = permit === null;
-      return permit;
-    };
+    const faults = new Map<string, Error>();
+    const faultOf = ({ id }: RemoteWorker): Error | undefined => faults.get(id) ?? order.initFaults.get(id);
     const givesUp = (anyFits: boolean): boolean =>
-      isBarred || control.signal.aborted || (this.draining.aborted && !(isReview && anyFits));
+      control.signal.aborted || (this.draining.aborted && !(order.work.kind === "review" && anyFits));
 
     for (let tries = 0; ; ) {
-      const seat = await this.crew.seat(order, givesUp);
-      if (seat === null) return { result: NEVER_STARTED };
-      const delivery = await this.follow(seat.assignment, { ...control, begin });
-      if (seat.assignment.permit) return conclude(seat, delivery, control);
-      if (delivery?.fault) {
-        const fault = faultOn(seat, delivery.fault);
-        const { id } = seat.worker;
-        if (!order.initFaults.has(id)) this.crew.emit({ type: "warning", text: fault.message });
-        (delivery.fault.inInit ? order.initFaults : order.faults).set(id, fault);
+      const assignment = await this.pool.assign(order, faultOf, givesUp);
+      if (assignment === null) return { result: NEVER_STARTED };
+      const { worker, end } = assignment;
+      // Taking back a job that has not started costs nothing.
+      const mover = setInterval(() => this.pool.isMisplaced(assignment, faultOf) && end.abort(), BEAT_MS);
+      const outcome = await this.tryOn(assignment, order, control).finally(() => clearInterval(mover));
+      if (outcome.call === "started") return conclude(worker, outcome, control);
+      if (outcome.call === "refused" || outcome.notes) return { notes: outcome.notes, result: NEVER_STARTED };
+      if (outcome.fault) {
+        const fault = faultOn(worker, outcome.fault);
+        if (!order.initFaults.has(worker.id)) this.pool.emit({ type: "warning", text: fault.message });
+        (outcome.fault.inInit ? order.initFaults : faults).set(worker.id, fault);
         if (++tries === WORKERS_TO_TRY) throw fault;
-      } else if (delivery?.notes) return { notes: delivery.notes, result: NEVER_STARTED };
+      }
     }
   }
 
-  private async follow(assignment: Assignment, control: Control): Promise<Delivery | null> {
-    const { kind } = assignment.order.work;
+  private async tryOn(assignment: Assignment, { work, uploads }: Order, control: Control): Promise<Try> {
+    const { worker, end } = assignment;
+    let isStarted = false;
     const withdraw = (): void => {
-      if (!assignment.permit && kind !== "review") assignment.end(null);
+      if (!isStarted && work.kind !== "review") end.abort();
     };
-    const abort = async (): Promise<void> => {
-      assignment.stop();
+    const stop = (): void => {
       // The stopped agent's result says what it cost.
-      if (assignment.permit) await within(FAREWELL_MS, assignment.ended);
-      assignment.end(null);
+      if (isStarted) void worker.release(assignment.id);
+      setTimeout(() => end.abort(), isStarted ? SHUTDOWN_MS : 0).unref();
     };
-    const start = async (): Promise<void> => {
-      if (assignment.isOver) return;
+    const start = async (): Promise<Try> => {
+      if (end.signal.aborted) return {};
       const permit = control.begin();
-      if (permit) assignment.start(permit);
-      else assignment.end(null);
+      if (permit === null) return { call: "refused" };
+      isStarted = true;
+      const outcome = await worker.start(assignment, permit);
       // The call's end is booked before its slot goes to the next.
-      const result = (await assignment.ended)?.result;
-      if (permit && result) control.end(result);
+      if (outcome?.result) control.end(outcome.result);
+      return { ...outcome, call: "started" };
     };
     this.draining.addEventListener("abort", withdraw);
-    control.signal.addEventListener("abort", abort);
+    control.signal.addEventListener("abort", stop);
     try {
-      if (control.signal.aborted) await abort();
-      await assignment.ready;
-      await (kind === "attempt" && !assignment.isOver ? this.attempts.add(start) : start());
-      return await assignment.ended;
+      if (control.signal.aborted) return {};
+      const opened = await worker.open(assignment, uploads).catch(faulty);
+      if (!opened?.isReady) return opened ?? {};
+      assignment.isReady = true;
+      return await (work.kind === "attempt" ? this.attempts.add(start) : start());
     } finally {
       this.draining.removeEventListener("abort", withdraw);
-      control.signal.removeEventListener("abort", abort);
-      assignment.end(null);
-      this.crew.pulse.beat();
+      control.signal.removeEventListener("abort", stop);
+      end.abort();
+      this.pool.pulse.beat();
     }
   }
 }
 
 /** A call with no result is not ended, which books its cost as unknown. */
-function conclude(seat: Seat, delivery: Delivery | null, control: Control): Finished {
-  const result = delivery?.result;
-  const where = `On the worker ${seat.worker.card.name}`;
-  if (delivery?.fault) throw faultOn(seat, delivery.fault);
+function conclude(worker: RemoteWorker, outcome: Outcome, control: Control): Finished {
+  const { result, fault } = outcome;
+  const where = `On the worker ${worker.info.name}`;
+  if (fault) throw faultOn(worker, fault);
   if (!result || result.ending.kind === "aborted") {
     const failure = { class: "passing", detail: `${where}: it stopped during the call.` } as const;
     const cutShort = result ?? NEVER_STARTED;
@@ -105,11 +105,11 @@ function conclude(seat: Seat, delivery: Delivery | null, control: Control): Fini
       result: control.signal.aborted ? cutShort : { ...cutShort, ending: { kind: "failed", failure } },
     };
   }
-  if (result.ending.kind !== "failed") return { ...delivery, result };
+  if (result.ending.kind !== "failed") return { ...outcome, result };
   const failure = { ...result.ending.failure, detail: `${where}: ${result.ending.failure.detail}` };
   return { result: { ...result, ending: { kind: "failed", failure } } };
 }
 
-function faultOn({ worker }: Seat, { inInit, text }: NonNullable<Delivery["fault"]>): Error {
-  return new (inInit ? InitFailedError : Error)(`On the worker ${worker.card.name}: ${text}`);
+function faultOn({ info }: RemoteWorker, { inInit, text }: NonNullable<Outcome["fault"]>): Error {
+  return new (inInit ? InitFailedError : Error)(`On the worker ${info.name}: ${text}`);
 }

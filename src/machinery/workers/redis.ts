@@ -1,8 +1,8 @@
 import { isIP } from "node:net";
 import { Redis, type RedisOptions } from "ioredis";
+import { within } from "../../support/deferred.js";
 import { CannotWorkError, messageOf, UsageError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
-import { within } from "./waiting.js";
 
 export const PREFIX = "nightschool";
 const CONNECT_MS = 20_000;

@@ -1,12 +1,10 @@
-import { hostname } from "node:os";
-import { packageVersion } from "../../support/package.js";
 import { createRedactor } from "../../support/secrets.js";
 import type { Executor } from "../jobs/executor.js";
 import type { Machine } from "../jobs/machine.js";
-import { describeAgent, specKey } from "./cards.js";
-import { Crew } from "./crew.js";
+import { Connection } from "./connection.js";
 import { Dispatcher } from "./dispatcher.js";
-import { Link } from "./link.js";
+import { describeSelf, specKey } from "./peer.js";
+import { Pool } from "./pool.js";
 import { readServer } from "./redis.js";
 import { type Coordinator, remoteStage } from "./remote-stage.js";
 
@@ -25,42 +23,36 @@ export async function remoteExecutor(
 ): Promise<Executor> {
   const server = readServer(url);
   const redact = createRedactor(server.secrets);
-  const link = await Link.open(server, "runs", {
-    name: `${hostname()}:${process.pid}`,
-    version: packageVersion(),
-    agent: agent === null ? null : describeAgent(agent, redact),
-    reviewers: [],
-    hasInitCommand: false,
-    slots: 0,
-  });
-  const crew = new Crew(link);
-  const dispatcher = new Dispatcher(crew, mostSlots);
+  const connection = await Connection.open(server, "runs", describeSelf(agent, redact));
+  const pool = new Pool(connection);
+  const dispatcher = new Dispatcher(pool, mostSlots);
   const coordinator: Coordinator = {
     machine,
-    crew,
+    pool,
     dispatcher,
-    parcels: link.parcels,
+    blobs: connection.blobs,
     need: agent === null ? "any agent" : `the agent "${agent}"`,
     callFor: (job) => ({ specKey: specKey(job.agent), prompt: redact(job.prompt), timeoutMs: job.timeoutMs }),
   };
   return {
     join({ emit, draining }) {
-      crew.emit = emit;
+      pool.emit = emit;
       dispatcher.drainOn(draining);
       emit({ type: "notice", text: `Attempts and reviews go to the workers on ${server.address}.` });
-      crew.listen();
+      connection.say = (text) => emit({ type: "notice", text });
+      void connection.keepBeating((gone) => pool.update(gone));
     },
     watchSlots(listener) {
-      crew.onSlots = (slots) => listener(Math.min(slots, mostSlots));
+      pool.onSlots = (slots) => listener(Math.min(slots, mostSlots));
       listener(0);
     },
     async probe(job, control) {
       const work = { kind: "probe", ...coordinator.callFor(job) } as const;
       const need = `the ${job.agent === agent ? "agent" : "reviewer"} "${job.agent}"`;
-      const order = { work, need, parcels: [], faults: new Map(), initFaults: new Map() };
+      const order = { work, need, uploads: [], initFaults: new Map() };
       return (await dispatcher.send(order, control)).result;
     },
     stage: (base, signal) => remoteStage(coordinator, base, signal),
-    close: () => link.close(),
+    close: () => pool.close(),
   };
 }

@@ -8,18 +8,17 @@ import type { TaskBase } from "../../workspace/workspace.js";
 import type { Control, Job, Stage } from "../jobs/executor.js";
 import { localExecutor } from "../jobs/local-executor.js";
 import type { Machine } from "../jobs/machine.js";
-import type { Order } from "./assignment.js";
-import type { Crew } from "./crew.js";
+import type { Blobs, Upload } from "./blobs.js";
 import type { Dispatcher } from "./dispatcher.js";
-import type { Work } from "./messages.js";
-import type { Parcel, Parcels } from "./parcels.js";
+import type { Order, Pool } from "./pool.js";
+import type { Work } from "./protocol.js";
 import { harmlessEnv } from "./task-env.js";
 
 export interface Coordinator {
   readonly machine: Machine;
-  readonly crew: Crew;
+  readonly pool: Pool;
   readonly dispatcher: Dispatcher;
-  readonly parcels: Parcels;
+  readonly blobs: Blobs;
   /** What a worker needs to take an attempt, in words. */
   readonly need: string;
   callFor(job: Job): Omit<Extract<Work, { kind: "probe" }>, "kind">;
@@ -31,34 +30,33 @@ export async function remoteStage(
   base: TaskBase,
   signal: AbortSignal,
 ): Promise<Stage> {
-  const { machine, crew, dispatcher, parcels, callFor } = coordinator;
+  const { machine, pool, dispatcher, blobs, callFor } = coordinator;
   const id = randomUUID();
   const sent = new Set<string>();
-  const parcel = (content: Parcel["content"], identity: string, load: Parcel["load"]): Parcel => {
+  const blob = (content: Upload["content"], identity: string, load: Upload["load"]): Upload => {
     const name = `${id}-${content}-${sha256(identity)}`;
     sent.add(name);
     return { name, content, load };
   };
-  const docsParcel = (docs: DocSet): Parcel => {
+  const docsBlob = (docs: DocSet): Upload => {
     const text = JSON.stringify(docs);
-    return parcel("docs", text, async () => Buffer.from(text));
+    return blob("docs", text, async () => Buffer.from(text));
   };
-  const code = parcel("code", base.commit, () => packBase(base));
+  const code = blob("code", base.commit, () => packBase(base));
   const stage = { id, code: code.name, env: harmlessEnv(base.env ?? {}) };
   const initFaults = new Map<string, Error>();
-  const order = (work: Work, more: readonly Parcel[], need = coordinator.need): Order => ({
+  const order = (work: Work, more: readonly Upload[], need = coordinator.need): Order => ({
     work,
     need,
-    parcels: [code, ...more],
-    faults: new Map(),
+    uploads: [code, ...more],
     initFaults,
   });
 
   // Checks are the run's own commands, which a worker may not be told to run.
   let local: Promise<Stage> | undefined;
   const dispose = async (): Promise<void> => {
-    crew.dropStage(id);
-    parcels.discard([...sent]);
+    pool.releaseStage(id);
+    blobs.discard([...sent]);
     await (await local?.catch(() => null))?.dispose();
   };
 
@@ -69,15 +67,15 @@ export async function remoteStage(
     return {
       notes: [...notes, ...notesOnEnv(base, stage.env)],
       async attempt(job, control) {
-        const docs = docsParcel(job.docs);
+        const docs = docsBlob(job.docs);
         const work = { kind: "attempt", ...callFor(job), stage, docs: docs.name } as const;
         const { result, change, patch } = await dispatcher.send(order(work, [docs]), control);
         if (!change || !patch) return { ...result, change: null };
         return { ...result, change: { ...change, patch: await asFile(machine, patch, job.keepPatch) } };
       },
       async review(job, control) {
-        const docs = docsParcel(job.docs);
-        const patch = parcel("patch", job.patchFile, () => readFile(job.patchFile));
+        const docs = docsBlob(job.docs);
+        const patch = blob("patch", job.patchFile, () => readFile(job.patchFile));
         const work = { kind: "review", ...callFor(job), stage, docs: docs.name, patch: patch.name } as const;
         return (await dispatcher.send(order(work, [docs, patch], `the reviewer "${job.agent}"`), control))
           .result;

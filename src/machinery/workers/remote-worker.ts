@@ -1,101 +1,131 @@
-import { messageOf } from "../../support/errors.js";
-import { Assignment, type Order } from "./assignment.js";
-import type { Card } from "./cards.js";
-import type { Link } from "./link.js";
-import { laneOf, type Outcome, patchParcelOf, type ToRun, type Work } from "./messages.js";
-import { ParcelMissingError } from "./parcels.js";
-import { coalesced } from "./waiting.js";
+import { randomUUID } from "node:crypto";
+import { setMaxListeners } from "node:events";
+import { type Queue, QueueEvents } from "bullmq";
+import { deferred, within } from "../../support/deferred.js";
+import { BlobMissingError, type Upload } from "./blobs.js";
+import type { Connection } from "./connection.js";
+import { checkSize, RESEND_MS } from "./limits.js";
+import type { PeerInfo } from "./peer.js";
+import {
+  faulty,
+  laneOf,
+  type Outcome,
+  type Permit,
+  patchOf,
+  type Request,
+  replySchema,
+  type Work,
+} from "./protocol.js";
+
+/** One try at some work on one worker. */
+export interface Assignment {
+  readonly id: string;
+  readonly worker: RemoteWorker;
+  readonly work: Work;
+  /** Ends it, so that a result which comes later counts for nothing. */
+  readonly end: AbortController;
+  isReady: boolean;
+}
 
 /** A worker as the run sees it. */
 export class RemoteWorker {
-  /** Its card is missing, so it gets nothing new. */
+  /** Its heartbeat is missing, so it gets nothing new. */
   isSilent = false;
   readonly stages = new Set<string>();
-  readonly assignments = new Map<string, Assignment>();
-
-  readonly sendRoll = coalesced(async () => {
-    const jobs = [...this.assignments.values()].map(({ id, permit, mustStop }) => ({ id, permit, mustStop }));
-    await this.link
-      .post(this.id, { type: "roll", ...this.stamp(), jobs, stages: [...this.stages] })
-      .catch((error) => this.link.report(error));
-  });
+  readonly assignments = new Set<Assignment>();
+  /** The jobs and stages that it may still hold. */
+  readonly unreleased = new Set<string>();
+  private readonly queue: Queue;
+  private readonly events: QueueEvents;
+  private readonly closing = new AbortController();
 
   constructor(
     readonly id: string,
-    readonly card: Card,
-    private readonly link: Link,
-    private readonly nextSerial: () => number,
-  ) {}
+    readonly info: PeerInfo,
+    private readonly connection: Connection,
+  ) {
+    setMaxListeners(0, this.closing.signal);
+    this.queue = connection.queueOf(id);
+    // From the start, since a reply can come before this is listening.
+    this.events = new QueueEvents(id, { ...connection.options, lastEventId: "0" }).on(
+      "error",
+      connection.report,
+    );
+  }
 
   canDo(work: Work): boolean {
     if (work.kind === "prepare") return true;
-    const asAgent = work.kind !== "review" && work.specKey === this.card.agent?.key;
-    return asAgent || (work.kind !== "attempt" && this.card.reviewers.includes(work.specKey));
+    const asAgent = work.kind !== "review" && work.specKey === this.info.agent?.key;
+    return asAgent || (work.kind !== "attempt" && this.info.reviewers.includes(work.specKey));
   }
 
   /** Jobs for each slot, in the lane of `work`. */
   load(work: Work): number {
-    const lane = laneOf(work);
-    const inLane = [...this.assignments.values()].filter(({ order }) => laneOf(order.work) === lane);
-    return inLane.length / this.card.slots;
+    return [...this.assignments].filter((one) => laneOf(one.work) === laneOf(work)).length / this.info.slots;
   }
 
-  assign(order: Order): Assignment {
-    const assignment: Assignment = new Assignment(order, () => {
-      if (assignment.isOver) this.assignments.delete(assignment.id);
-      this.sendRoll();
+  assign(work: Work): Assignment {
+    const assignment = { id: randomUUID(), worker: this, work, end: new AbortController(), isReady: false };
+    this.assignments.add(assignment);
+    this.unreleased.add(assignment.id);
+    if (work.kind !== "probe") for (const ids of [this.stages, this.unreleased]) ids.add(work.stage.id);
+    assignment.end.signal.addEventListener("abort", () => {
+      this.assignments.delete(assignment);
+      void this.release(assignment.id);
     });
-    this.assignments.set(assignment.id, assignment);
-    if (order.work.kind !== "probe") this.stages.add(order.work.stage.id);
-    this.send(assignment).catch((error) => assignment.end({ fault: faultOf(error) }));
     return assignment;
   }
 
-  receive(message: ToRun): void {
-    if (message.type === "result") {
-      void this.accept(message.id, message.outcome);
-      return;
+  /** Undefined, here and below, if the assignment ends first. */
+  async open({ id, work, end }: Assignment, uploads: readonly Upload[]): Promise<Outcome | undefined> {
+    checkSize("message", Buffer.byteLength(JSON.stringify(work)));
+    await within(end.signal, Promise.all(uploads.map((upload) => this.connection.blobs.put(upload))));
+    return this.ask({ type: "open", id, work }, end.signal);
+  }
+
+  async start(assignment: Assignment, permit: Permit): Promise<Outcome | undefined> {
+    const { id, end } = assignment;
+    const outcome = await this.ask({ type: "start", id, permit }, end.signal);
+    if (!outcome?.change) return outcome;
+    try {
+      const patch = await within(end.signal, this.connection.blobs.get(patchOf(id), "patch"));
+      this.connection.blobs.discard([patchOf(id)]);
+      return { ...outcome, patch };
+    } catch (error) {
+      if (error instanceof BlobMissingError) return this.start(assignment, permit);
+      return { result: outcome.result, ...faulty(error) };
     }
-    const held = new Map(message.jobs.map((job) => [job.id, job]));
-    for (const assignment of this.assignments.values()) {
-      const job = held.get(assignment.id);
-      if (job?.isReady) assignment.markReady();
-      if (!job && message.serial >= assignment.serial) assignment.end(null);
+  }
+
+  async release(id: string): Promise<void> {
+    this.stages.delete(id);
+    if (await this.ask({ type: "release", id }, this.closing.signal)) this.unreleased.delete(id);
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    for (const { end } of this.assignments) end.abort();
+    await Promise.allSettled([this.events.close(), this.queue.close()]);
+  }
+
+  /** Adds the request until a reply comes. BullMQ ignores an id that it still has, so only a lost one is served again. */
+  private async ask(request: Request, signal: AbortSignal): Promise<Outcome | undefined> {
+    const jobId = `${request.type}-${request.id}`;
+    const data = { ...request, run: this.connection.heartbeats.id };
+    const reply = deferred<Outcome>();
+    const onReply = ({ returnvalue }: { returnvalue: unknown }): void => {
+      const read = replySchema.safeParse(returnvalue);
+      reply.resolve(read.data ?? faulty(`Its reply is not valid: ${read.error?.message}`));
+    };
+    const events: NodeJS.EventEmitter = this.events;
+    events.on(`completed:${jobId}`, onReply);
+    let outcome: Outcome | undefined;
+    while (outcome === undefined && !signal.aborted) {
+      const added = this.queue.add(request.type, data, { jobId, removeOnComplete: true, removeOnFail: true });
+      await within(signal, added.catch(this.connection.report));
+      outcome = await within(RESEND_MS, within(signal, reply.promise));
     }
+    events.off(`completed:${jobId}`, onReply);
+    return outcome;
   }
-
-  private async send(assignment: Assignment): Promise<void> {
-    const { work, parcels } = assignment.order;
-    await Promise.all(parcels.map((parcel) => this.link.parcels.put(parcel)));
-    if (assignment.isOver) return;
-    const stamp = this.stamp();
-    assignment.serial = stamp.serial;
-    await this.link.post(this.id, { type: "job", ...stamp, id: assignment.id, work });
-  }
-
-  private async accept(id: string, outcome: Outcome): Promise<void> {
-    const assignment = this.assignments.get(id);
-    if (assignment?.isFetching) return;
-    const parcel = patchParcelOf(id);
-    if (assignment && outcome.change) {
-      assignment.isFetching = true;
-      try {
-        assignment.end({ ...outcome, patch: await this.link.parcels.get(parcel, "patch") });
-      } catch (error) {
-        assignment.isFetching = false;
-        // The worker sends both again, since the roll still lists the job.
-        if (error instanceof ParcelMissingError) return;
-        assignment.end({ result: outcome.result, fault: faultOf(error) });
-      }
-    } else assignment?.end(outcome);
-    if (outcome.change) this.link.parcels.discard([parcel]);
-  }
-
-  private stamp(): { from: string; serial: number } {
-    return { from: this.link.id, serial: this.nextSerial() };
-  }
-}
-
-function faultOf(error: unknown): Outcome["fault"] {
-  return { inInit: false, text: messageOf(error) };
 }

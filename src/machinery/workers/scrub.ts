@@ -4,7 +4,7 @@ import { createRedactor, findSecret } from "../../support/secrets.js";
 import { readInside } from "../../workspace/inside.js";
 import type { Change, Workspace } from "../../workspace/workspace.js";
 import { checkSize } from "./limits.js";
-import type { Delivery, Outcome } from "./messages.js";
+import type { Outcome } from "./protocol.js";
 
 /** Keeps a worker's secrets out of all that it sends. */
 export class Scrubber {
@@ -21,7 +21,7 @@ export class Scrubber {
     return JSON.parse(JSON.stringify(outcome, clean));
   }
 
-  async captureChange(workspace: Workspace): Promise<Pick<Delivery, "change" | "patch">> {
+  async captureChange(workspace: Workspace): Promise<Pick<Outcome, "change" | "patch">> {
     let change = await workspace.captureChange();
     if (change.files.some((path) => this.redact(path) !== path))
       throw new Error("The attempt put a secret in a file's name, so its change stays on the worker.");

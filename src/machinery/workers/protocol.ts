@@ -1,17 +1,19 @@
-// Any message may be lost, or come twice after Redis restarts. So a roll and a status each state all that
-// holds now, and are repeated every beat: whatever is missing shows, and is sent again.
+// A run sends requests to a worker's BullMQ queue, and each job's return value is the reply. A request may be
+// lost, or come twice after Redis restarts, so serving one twice has the effect of serving it once.
 import { z } from "zod";
 import type { AgentResult } from "../../agents/agent.js";
+import { messageOf } from "../../support/errors.js";
 import type { DocSet } from "../../workspace/doc-set.js";
+import { InitFailedError } from "../../workspace/workspace.js";
 import { harmlessEnv } from "./task-env.js";
 
-export const idSchema = z.uuid();
-const parcel = z.string().regex(/^[\w-]{1,120}$/);
+const id = z.uuid();
+const blob = z.string().regex(/^[\w-]{1,120}$/);
 const amount = z.number().min(0);
 
 const stage = z.object({
-  id: idSchema,
-  code: parcel,
+  id,
+  code: blob,
   env: z.record(z.string(), z.string()).transform(harmlessEnv),
 });
 const call = z.object({
@@ -23,8 +25,8 @@ const call = z.object({
 const workSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("prepare"), stage }),
   call.extend({ kind: z.literal("probe") }),
-  call.extend({ kind: z.literal("attempt"), stage, docs: parcel }),
-  call.extend({ kind: z.literal("review"), stage, docs: parcel, patch: parcel }),
+  call.extend({ kind: z.literal("attempt"), stage, docs: blob }),
+  call.extend({ kind: z.literal("review"), stage, docs: blob, patch: blob }),
 ]);
 
 export const docsSchema: z.ZodType<DocSet> = z.record(
@@ -63,7 +65,9 @@ const resultSchema: z.ZodType<AgentResult> = z.object({
 });
 
 /** A fault may come with a result, when the agent was paid and its change could not be read. */
-const outcomeSchema = z.object({
+export const replySchema = z.object({
+  /** Its workspace is there, and it holds a slot. */
+  isReady: z.boolean().optional(),
   notes: z.array(z.string()).optional(),
   result: resultSchema.optional(),
   change: z.object({ files: z.array(z.string()), diff: z.string() }).optional(),
@@ -71,43 +75,28 @@ const outcomeSchema = z.object({
 });
 
 const permitSchema = z.object({ maxCostUsd: amount });
-/** `serial` counts a run's messages, so that an old one changes nothing. */
-const fromRun = z.object({ from: idSchema, serial: z.int() });
 
-export const toWorkerSchema = z.discriminatedUnion("type", [
-  fromRun.extend({ type: z.literal("job"), id: idSchema, work: workSchema }),
-  /** The worker drops every job and stage that this does not list. An agent starts only on a permit. */
-  fromRun.extend({
-    type: z.literal("roll"),
-    jobs: z.array(z.object({ id: idSchema, permit: permitSchema.nullable(), mustStop: z.boolean() })),
-    stages: z.array(idSchema),
-  }),
-]);
-
-export const toRunSchema = z.discriminatedUnion("type", [
-  /** The jobs that the worker holds, having read up to `serial`. A ready one has its workspace and a slot. */
-  z.object({
-    type: z.literal("status"),
-    from: idSchema,
-    serial: z.int(),
-    jobs: z.array(z.object({ id: idSchema, isReady: z.boolean() })),
-  }),
-  z.object({ type: z.literal("result"), from: idSchema, id: idSchema, outcome: outcomeSchema }),
+export const requestSchema = z.discriminatedUnion("type", [
+  /** Answered when the job is ready, or has ended without calling an agent. */
+  z.object({ type: z.literal("open"), id, work: workSchema }),
+  /** An agent starts only on a permit, which the run gives once it has booked the call. Answered when it ends. */
+  z.object({ type: z.literal("start"), id, permit: permitSchema }),
+  /** Stops and forgets a job or a stage. */
+  z.object({ type: z.literal("release"), id }),
 ]);
 
 export type Work = z.infer<typeof workSchema>;
 export type StageOrder = z.infer<typeof stage>;
 export type Permit = z.infer<typeof permitSchema>;
-export type Outcome = z.infer<typeof outcomeSchema>;
-export type ToWorker = z.infer<typeof toWorkerSchema>;
-export type ToRun = z.infer<typeof toRunSchema>;
+export type Request = z.infer<typeof requestSchema>;
+/** A reply, with the patch that travels beside it. An empty one asks the run to hand the work out again. */
+export type Outcome = z.infer<typeof replySchema> & { readonly patch?: Buffer };
 
-/** An outcome, with the patch that travels beside it. */
-export interface Delivery extends Outcome {
-  readonly patch?: Buffer;
+export function faulty(error: unknown): Outcome {
+  return { fault: { inInit: error instanceof InitFailedError, text: messageOf(error) } };
 }
 
-export function patchParcelOf(jobId: string): string {
+export function patchOf(jobId: string): string {
   return `${jobId}-patch`;
 }
 

@@ -1,10 +1,10 @@
 import type { Redis } from "ioredis";
-import { checkSize, type MOST_BYTES, PARCEL_LIFE_MS } from "./limits.js";
+import { BLOB_TTL_MS, checkSize, type MOST_BYTES } from "./limits.js";
 import { PREFIX } from "./redis.js";
 
 type Content = keyof typeof MOST_BYTES;
 
-export interface Parcel {
+export interface Upload {
   readonly name: string;
   readonly content: Content;
   /** Called only when Redis lacks it. */
@@ -12,19 +12,19 @@ export interface Parcel {
 }
 
 /** It expired, or Redis lost its data. */
-export class ParcelMissingError extends Error {}
+export class BlobMissingError extends Error {}
 
-const keyOf = (name: string): string => `${PREFIX}:parcel:${name}`;
+const keyOf = (name: string): string => `${PREFIX}:blob:${name}`;
 
-/** Code, docs and patches, which travel beside the messages and expire. */
-export class Parcels {
+/** Code, docs and patches, which travel beside the requests and expire. */
+export class Blobs {
   private readonly uploads = new Map<string, Promise<void>>();
 
   constructor(private readonly redis: Redis) {}
 
-  put(parcel: Parcel): Promise<void> {
-    const { name } = parcel;
-    const upload = this.uploads.get(name) ?? this.upload(parcel).finally(() => this.uploads.delete(name));
+  put(blob: Upload): Promise<void> {
+    const { name } = blob;
+    const upload = this.uploads.get(name) ?? this.upload(blob).finally(() => this.uploads.delete(name));
     this.uploads.set(name, upload);
     return upload;
   }
@@ -32,7 +32,7 @@ export class Parcels {
   async get(name: string, content: Content): Promise<Buffer> {
     checkSize(content, await this.redis.strlen(keyOf(name)));
     const bytes = await this.redis.getBuffer(keyOf(name));
-    if (bytes === null) throw new ParcelMissingError(`Redis no longer has the ${content}.`);
+    if (bytes === null) throw new BlobMissingError(`Redis no longer has the ${content}.`);
     return bytes;
   }
 
@@ -41,10 +41,10 @@ export class Parcels {
     if (names.length > 0) this.redis.unlink(names.map(keyOf)).catch(() => {});
   }
 
-  private async upload({ name, content, load }: Parcel): Promise<void> {
-    if (await this.redis.pexpire(keyOf(name), PARCEL_LIFE_MS)) return;
+  private async upload({ name, content, load }: Upload): Promise<void> {
+    if (await this.redis.pexpire(keyOf(name), BLOB_TTL_MS)) return;
     const bytes = await load();
     checkSize(content, bytes.length);
-    await this.redis.set(keyOf(name), bytes, "PX", PARCEL_LIFE_MS);
+    await this.redis.set(keyOf(name), bytes, "PX", BLOB_TTL_MS);
   }
 }
