@@ -4,6 +4,11 @@ import type { z } from "zod";
 /** Flags as yargs parsed them, by their camelCase names. */
 export type Flags = Readonly<Record<string, unknown>>;
 
+export interface Flag extends Options {
+  /** What the help calls its value, such as FILE. By default, the last word of the flag. */
+  readonly value?: string;
+}
+
 export interface Outcome<Json> {
   /** Printed with `--json`. */
   readonly json: Json;
@@ -18,7 +23,7 @@ export interface Command<Json extends object = object> {
   /** As yargs writes it, such as `apply [ids..]`. */
   readonly usage: string;
   readonly summary: string;
-  readonly options: Readonly<Record<string, Options>>;
+  readonly options: Readonly<Record<string, Flag>>;
   /** Each a command line after `nightschool`, and what it does. */
   readonly examples: readonly (readonly [string, string])[];
   /** For `nightschool schema`: what it may change, whether it calls models, and the shape of its JSON. */

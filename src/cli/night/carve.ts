@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { z } from "zod";
 import type { CarveResult } from "../../commands/carve/carve.js";
+import type { CarvePlan } from "../../commands/carve/dry-run.js";
 import { text, wholeNumber } from "../../settings/values.js";
 import { UsageError } from "../../support/errors.js";
 import { count, kebabCase, oneLine, shellQuote } from "../../support/text.js";
@@ -14,16 +15,40 @@ const ownFlags = z.object({
   buildCommand: text.optional(),
 });
 
-export const carve = defineCommand({
+const resultSchema = endingSchema.extend({
+  out: z.string().nullable(),
+  features: z.array(z.object({ id: z.string(), prompt: z.string() })),
+  dropped: z.array(z.object({ id: z.string(), reason: z.string() })),
+  pending: z.array(z.string()),
+  costUsd: z.number(),
+  costEstimated: z.boolean(),
+});
+
+const planSchema = z.object({
+  dryRun: z.literal(true),
+  costUsd: z.literal(0),
+  agent: z.string(),
+  buildCommands: z.array(z.string()),
+  done: z.int(),
+  estimate: z.object({
+    features: z.int(),
+    reach: z.int(),
+    costUsd: z.number(),
+    basis: z.enum(["measured", "guessed"]),
+  }),
+});
+
+export const carve = defineCommand<z.infer<typeof resultSchema | typeof planSchema>>({
   usage: "carve",
   summary: "Find features at HEAD and remove each, to make tasks. The same command resumes",
   options: {
     n: { ...oneValue, describe: "How many features to look for [20]" },
-    out: { ...oneValue, describe: "The features file to write [<home>/state/features.json]" },
+    out: { ...oneValue, value: "FILE", describe: "The features file to write [<home>/state/features.json]" },
     "build-command": {
       ...oneValue,
       describe: "Must pass at HEAD and after each removal [--test-command, else detected]",
     },
+    "dry-run": { type: "boolean", describe: "Estimate the cost. Needs no agent and spends nothing" },
     ...locationOptions,
     ...settingOptions([
       "agent",
@@ -53,14 +78,7 @@ export const carve = defineCommand({
   ],
   writes: ["home", "cache", "file"],
   spends: true,
-  output: endingSchema.extend({
-    out: z.string().nullable(),
-    features: z.array(z.object({ id: z.string(), prompt: z.string() })),
-    dropped: z.array(z.object({ id: z.string(), reason: z.string() })),
-    pending: z.array(z.string()),
-    costUsd: z.number(),
-    costEstimated: z.boolean(),
-  }),
+  output: z.union([resultSchema, planSchema]),
   async run(flags) {
     const own = ownFlags.safeParse(flags);
     if (!own.success) {
@@ -73,8 +91,16 @@ export const carve = defineCommand({
     const { exitCodeFor, observe } = await import("../observer.js");
     const project = await openProject(flags);
     const { n: wanted, buildCommand, out = defaultFeaturesFile(project.home) } = own.data;
+    const options = { wanted, buildCommand, out: resolve(out) };
+    if (flags.dryRun) {
+      const plan = await (await import("../../commands/carve/dry-run.js")).planCarve(project, options);
+      return {
+        json: { dryRun: true, costUsd: 0, ...plan },
+        text: describePlan(plan, project.settings.maxCost),
+      };
+    }
     const observer = observe(project.settings);
-    const result = await carveFeatures(project, { wanted, buildCommand, out: resolve(out) }, observer);
+    const result = await carveFeatures(project, options, observer);
     return {
       json: result,
       text: describe(result, locationFlags(project)),
@@ -82,6 +108,21 @@ export const carve = defineCommand({
     };
   },
 });
+
+function describePlan({ agent, buildCommands, done, estimate }: CarvePlan, maxCost: number): string {
+  const { features, reach, costUsd, basis } = estimate;
+  const trust =
+    basis === "measured" ? "going by earlier runs" : "a rough guess until this agent has carved here";
+  return [
+    `Removing up to ${count(features, "feature")} with ${oneLine(agent)} would cost about $${costUsd.toFixed(2)}, ${trust}.`,
+    `The budget of $${maxCost} should reach ${reach < features ? `about ${reach} of them` : "them all"}.`,
+    ...(done > 0 ? [`Earlier runs dealt with ${done} more.`] : []),
+    buildCommands.length > 0
+      ? `Each carve must pass: ${buildCommands.join("; ")}`
+      : "No build command was found. Give one with --build-command.",
+    "This was a dry run: nothing was spent.",
+  ].join("\n");
+}
 
 function describe(result: CarveResult, location: string): string {
   const { status, reason, features, dropped, pending, costUsd, costEstimated, out } = result;

@@ -28,6 +28,14 @@ interface Ready {
   readonly commands: readonly string[];
 }
 
+export async function buildCommandsOf(
+  { repo, settings }: Project,
+  flag: string | undefined,
+): Promise<string[]> {
+  const given = flag ?? settings.testCommand?.replaceAll("{files}", "").trim();
+  return given === undefined ? detectBuildCommands(repo) : [given];
+}
+
 /** What carving works on. Each part is made when first needed, so a run with nothing left to do starts nothing. */
 export class Bench {
   private ready: Promise<Ready> | undefined;
@@ -39,8 +47,7 @@ export class Bench {
   ) {}
 
   static async open(needs: BenchNeeds, buildCommand: string | undefined): Promise<Bench> {
-    const given = buildCommand ?? needs.project.settings.testCommand?.replaceAll("{files}", "").trim();
-    const commands = given === undefined ? await detectBuildCommands(needs.project.repo) : [given];
+    const commands = await buildCommandsOf(needs.project, buildCommand);
     if (commands.length > 0)
       needs.log.emit({ type: "notice", text: `Each carve must pass: ${commands.join("; ")}` });
     else
