@@ -26,30 +26,14 @@ import { initCommand } from "./upkeep/init.js";
 import { schemaCommand } from "./upkeep/schema.js";
 
 /** In the order of the help text. */
-export const COMMANDS: readonly Command[] = [
-  demo,
-  run,
-  survey,
-  statusCommand,
-  reportCommand,
-  watchCommand,
-  serveCommand,
-  traceCommand,
-  applyCommand,
-  forgetCommand,
-  rejectCommand,
-  day,
-  initCommand,
-  doctorCommand,
-  cleanCommand,
-  exportCommand,
-  schemaCommand,
-  completionCommand,
-  compare,
-  rules,
-  tune,
-  rejudge,
-  carve,
-  tasks,
-  worker,
-];
+export const COMMAND_GROUPS: Readonly<Record<string, readonly Command[]>> = {
+  "Start here": [initCommand, run, reportCommand, applyCommand],
+  "Try it and set it up": [demo, doctorCommand, survey, day],
+  "Follow a night": [statusCommand, watchCommand, serveCommand, traceCommand],
+  "Take an edit back": [forgetCommand, rejectCommand],
+  "Measure docs and agents": [compare, rules, tune, rejudge],
+  "More tasks and machines": [carve, tasks, worker],
+  "Scripts and upkeep": [exportCommand, schemaCommand, completionCommand, cleanCommand],
+};
+
+export const COMMANDS: readonly Command[] = Object.values(COMMAND_GROUPS).flat();

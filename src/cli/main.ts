@@ -5,6 +5,7 @@ import { createRedactor } from "../support/secrets.js";
 import { printable } from "../support/text.js";
 import type { Command, Flags } from "./command.js";
 import { COMMANDS } from "./commands.js";
+import { helpFor } from "./help.js";
 import { buildParser } from "./parser.js";
 import { enforceSigterm } from "./sigterm.js";
 
@@ -43,7 +44,9 @@ enforceSigterm();
 
 const args = process.argv.slice(2);
 try {
-  await buildParser(args, execute).parseAsync();
+  const help = helpFor(args, process.stdout.columns || undefined);
+  if (help !== null) process.stdout.write(help);
+  else await buildParser(args, execute).parseAsync();
 } catch (error) {
   reportFailure(error, args.includes("--json"));
 }

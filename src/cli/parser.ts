@@ -11,17 +11,13 @@ export function buildParser(
 ): Argv {
   const parser = yargs(withDashedValuesJoined(args))
     .scriptName("nightschool")
-    .usage(
-      "Replays commits as tasks for coding agents, and keeps the doc edits that raise their score.\n\n$0 <command>",
-    )
+    .help(false)
     .version(packageVersion())
     .locale("en")
     .parserConfiguration({ "dot-notation": false, "parse-numbers": false, "parse-positional-numbers": false })
-    .option("json", { type: "boolean", describe: "Print exactly one JSON object" })
-    .alias("help", "h")
+    .option("json", { type: "boolean" })
     .demandCommand(1, "Name a command")
     .strict()
-    .wrap(Math.min(120, process.stdout.columns ?? 120))
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== "YError") throw error;
@@ -32,10 +28,7 @@ export function buildParser(
     parser.command(
       command.usage,
       command.summary,
-      (builder) =>
-        builder
-          .options(command.options)
-          .example(command.examples.map(([line, what]) => [`$0 ${line}`, what])),
+      (builder) => builder.options(command.options),
       (flags) => execute(command, flags),
     );
   }

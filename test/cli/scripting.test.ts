@@ -6,6 +6,7 @@ import { z } from "zod";
 import { splitCommand } from "../../src/agents/split-command.js";
 import { nameOf } from "../../src/cli/command.js";
 import { COMMANDS } from "../../src/cli/commands.js";
+import { helpFor } from "../../src/cli/help.js";
 import { buildParser } from "../../src/cli/parser.js";
 import { readFlags } from "../../src/settings/project.js";
 import { packagePath } from "../../src/support/package.js";
@@ -31,12 +32,7 @@ test.for(COMMANDS.map((command) => [nameOf(command), command]))(
     for (const [line] of examples) expect(await parsed(line, "--json")).toEqual({ name, json: true });
     expect(Object.keys(options).filter((flag) => !options[flag].describe)).toEqual([]);
 
-    let help = "";
-    await buildParser([], async () => {})
-      .wrap(null)
-      .parseAsync([name, "--help"], {}, (_error, _flags, output) => {
-        help = output;
-      });
+    const help = helpFor([name, "--help"]).replace(/\s+/g, " ");
     for (const part of [summary, "--json", `nightschool ${examples[0][0]}`]) expect(help).toContain(part);
   },
 );
@@ -99,4 +95,45 @@ test("bash completes commands, flags and values", async () => {
   expect(await complete("run", "--sandbox", "")).toBe("auto require off");
   expect(await complete("run", "--repo", "")).toBe("");
   await expect(call("completion", { shell: "fish" })).rejects.toThrow(/bash or zsh/);
+});
+
+test("the help starts with the first hour's commands, fits its width, and names each flag's value", () => {
+  const listed = [...helpFor(["--help"]).matchAll(/^ {2}([a-z]+) /gm)].map(([, name]) => name);
+  expect(listed.slice(0, 4)).toEqual(["init", "run", "report", "apply"]);
+  expect(listed).toHaveLength(COMMANDS.length);
+  const help = helpFor(["help", "run"], 80);
+  for (const flag of [
+    "--max-cost DOLLARS",
+    "--commits N",
+    "--agent-timeout DURATION",
+    "--gate forward|same-task",
+  ])
+    expect(help).toContain(flag);
+  expect(help.split("\n").filter((line) => line.length > 80 && !line.includes("nightschool "))).toEqual([]);
+  expect(helpFor(["run", "--prompt", "help"])).toBeNull();
+});
+
+test("every flag that the help calls repeatable keeps all its values", async () => {
+  const { options } = COMMANDS.find((command) => nameOf(command) === "run");
+  const names = Object.keys(options).filter((name) => options[name].describe.includes("; repeatable"));
+  let given = {};
+  await buildParser(
+    ["run", ...names.flatMap((name) => [`--${name}`, "a", `--${name}`, "b"])],
+    async (_, flags) => {
+      given = flags;
+    },
+  ).parseAsync();
+  expect(names).toContain("writable");
+  for (const name of names) expect(given[name], name).toEqual(["a", "b"]);
+});
+
+test("carve's dry run needs no agent, and leaves nothing behind", async () => {
+  const repo = featureRepo(1);
+  const flags = { repo, n: "4", maxCost: "3", buildCommand: "make", dryRun: true };
+  expect((await call("carve", flags)).json).toMatchObject({
+    costUsd: 0,
+    buildCommands: ["make"],
+    estimate: { features: 4, reach: 2, costUsd: 5, basis: "guessed" },
+  });
+  expect(readdirSync(repo)).not.toContain(".nightschool");
 });
