@@ -49,7 +49,7 @@ export async function openProject(
   const read = (file: string): GivenSettings => readOrSalvage(resolve(file), given, options);
   const fromFile = { ...(rootFile && read(rootFile)), ...(own && runningIn(own.folder, read(own.file))) };
   const settings = withDefaults({ ...fromFile, ...given });
-  return {
+  const project = {
     repo: own ? { ...repo, scope: own.folder } : repo,
     home: homeAt(settings.home ?? join(repo.root, ".nightschool")),
     settings,
@@ -58,6 +58,7 @@ export async function openProject(
     fromFlags: given,
     notices: folder === "" ? [] : [subfolderNotice(repo.root, folder, own)],
   };
+  return { ...project, home: { ...project.home, locationFlags: locationFlags(project) } };
 }
 
 function subfolderNotice(root: string, folder: string, own: ReturnType<typeof packageFile>): string {
