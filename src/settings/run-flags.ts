@@ -11,7 +11,7 @@ export function runFlags({ config, redis, ...given }: GivenSettings): string {
     ...given,
     config: config === undefined || config === "none" ? config : resolve(config),
     // The command is stored and shown, so the password must come from NIGHTSCHOOL_REDIS_PASSWORD.
-    redis: redis?.replace(/(:\/\/[^:@/]*):.*@/s, "$1@").replace("://@", "://"),
+    redis: redis?.replace(/^([^:]*:\/\/[^:@/]*):.*@/s, "$1@").replace("://@", "://"),
   };
   return Object.entries(flags)
     .filter(([name, value]) => value !== undefined && !LEFT_OUT.includes(name))

@@ -26,7 +26,7 @@ function measured(
   accept: (value: number) => boolean,
 ): z.ZodType<number> {
   return z.union([z.number(), z.string()], `must be ${expected}`).transform((input, context) => {
-    const parts = /^\s*(-?\d*\.?\d+)\s*([a-z]*)\s*$/i.exec(String(input));
+    const parts = /^(-?(?:\d*\.)?\d+)\s*([a-z]*)$/i.exec(String(input).trim());
     const value = Number(parts?.[1]) * (units[parts?.[2]?.toLowerCase() ?? ""] ?? Number.NaN);
     if (Number.isFinite(value) && accept(value)) return value;
     context.addIssue({ code: "custom", message: `must be ${expected}, not ${JSON.stringify(input)}` });
@@ -53,5 +53,7 @@ export const duration = measured(
 );
 
 export const text = z.string().regex(/\S/, "must not be empty");
-export const list = z.union([text, z.array(text)]).transform((value) => [value].flat());
+export const list = z
+  .union([text, z.array(text)], "must be text, or a list of texts")
+  .transform((value) => [value].flat());
 export const clockTime = z.string().regex(/^([01]?\d|2[0-3]):[0-5]\d$/, "must be a local time such as 06:30");

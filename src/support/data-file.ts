@@ -1,11 +1,10 @@
 import type { z } from "zod";
 import { DataFault, type DataFormat, type FieldPath } from "./data-format.js";
 import { json } from "./json-format.js";
-import { respell } from "./respell.js";
-import { schemaFault } from "./schema-fault.js";
 import { oneLine } from "./text.js";
 import { type FileOptions, fileError, readTextFile } from "./text-file.js";
 import { toml } from "./toml-format.js";
+import { validate } from "./validate.js";
 
 /** Keys and enum values may be in any letter case, with or without `-` and `_`. Faults are `UsageError`s. */
 export function readJsonFile<S extends z.ZodType>(
@@ -33,10 +32,7 @@ function readDataFile<S extends z.ZodType>(
 ): z.output<S> {
   const text = readTextFile(path, options);
   try {
-    const written = format.parse(text);
-    const result = schema.safeParse(respell(written, schema));
-    if (result.success) return result.data;
-    throw schemaFault(result.error.issues, schema, written);
+    return validate(format.parse(text), schema);
   } catch (error) {
     if (!(error instanceof DataFault)) throw error;
     const { where, message } = error;

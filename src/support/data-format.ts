@@ -25,9 +25,3 @@ export class DataFault extends Error {
 export function isTable(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
-
-/** How many leading steps the two paths share. */
-export function sharedSteps(a: FieldPath, b: FieldPath): number {
-  const first = a.findIndex((step, index) => step !== b[index]);
-  return first === -1 ? a.length : first;
-}

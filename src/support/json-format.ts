@@ -1,13 +1,5 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
-import {
-  DataFault,
-  type DataFormat,
-  FENCED,
-  type FieldPath,
-  MAX_DEPTH,
-  sharedSteps,
-  TOO_DEEP,
-} from "./data-format.js";
+import { DataFault, type DataFormat, FENCED, type FieldPath, MAX_DEPTH, TOO_DEEP } from "./data-format.js";
 import { messageOf } from "./errors.js";
 import { oneLine } from "./text.js";
 import { lineAt } from "./text-file.js";
@@ -26,7 +18,7 @@ const SYNTAX_CAUSES: Readonly<Record<string, string>> = {
 /** The built-in parser reads; the slower one, which knows positions, only explains faults. */
 export const json: DataFormat = {
   parse(text) {
-    const keysWritten = survey(text);
+    const keysWritten = countWrittenKeys(text);
     let value: unknown;
     try {
       value = JSON.parse(text);
@@ -42,7 +34,7 @@ export const json: DataFormat = {
     let best = { steps: -1, line: 0 };
     const consider = (here: FieldPath, line: number): void => {
       const steps = here.length;
-      if (steps > best.steps && sharedSteps(here, path) === steps) best = { steps, line };
+      if (steps > best.steps && here.every((step, at) => step === path[at])) best = { steps, line };
     };
     visit(text, {
       onObjectBegin: (_offset, _length, line, _column, here) => consider(here(), line),
@@ -55,7 +47,7 @@ export const json: DataFormat = {
 };
 
 /** Refuses deep nesting before any parser meets it. Returns how many keys the text has. */
-function survey(text: string): number {
+function countWrittenKeys(text: string): number {
   let depth = 0;
   let keys = 0;
   for (let at = 0; at < text.length; at++) {

@@ -1,16 +1,9 @@
 import { parse, TomlError } from "smol-toml";
-import { type AST, getStaticTOMLValue, parseTOML } from "toml-eslint-parser";
-import {
-  DataFault,
-  type DataFormat,
-  FENCED,
-  type FieldPath,
-  MAX_DEPTH,
-  sharedSteps,
-  TOO_DEEP,
-} from "./data-format.js";
+import { DataFault, type DataFormat, FENCED, type FieldPath, MAX_DEPTH, TOO_DEEP } from "./data-format.js";
 
-/** smol-toml reads; the slower parser, which keeps positions, only finds the line of a faulty field. */
+/** Each costs a parse. */
+const MOST_LINES_TRIED = 50;
+
 export const toml: DataFormat = {
   parse(text) {
     try {
@@ -27,28 +20,26 @@ export const toml: DataFormat = {
     }
   },
 
+  // The parser keeps no positions. A field starts on the last line that names it and has no such field above it.
   lineOf(text, path) {
-    let best = { steps: 0, line: 1 };
-    const consider = (node: AST.TOMLNode, around: FieldPath): void => {
-      const here = pathOf(node, around);
-      const steps = sharedSteps(here, path);
-      if (steps > best.steps) best = { steps, line: node.loc.start.line };
-      if (steps < here.length) return;
-      if (node.type === "TOMLKeyValue") consider(node.value, here);
-      else if (node.type === "TOMLTable" || node.type === "TOMLInlineTable") {
-        for (const pair of node.body) consider(pair, here);
-      } else if (node.type === "TOMLArray") {
-        for (const [index, element] of node.elements.entries()) consider(element, [...here, index]);
-      }
-    };
-    for (const node of parseTOML(text, { tomlVersion: "1.1" }).body[0].body) consider(node, []);
-    return best.line;
+    const key = path.findLast((step) => typeof step === "string");
+    if (key === undefined) return 1;
+    const lines = text.split("\n");
+    const naming = lines.flatMap((line, at) => (line.includes(key) ? [at] : [])).slice(0, MOST_LINES_TRIED);
+    const start = has(lines, path)
+      ? naming.findLast((at) => has(lines.slice(0, at), path) === false)
+      : undefined;
+    return start === undefined ? this.lineOf(text, path.slice(0, -1)) : start + 1;
   },
 };
 
-function pathOf(node: AST.TOMLNode, around: FieldPath): FieldPath {
-  if (node.type === "TOMLTable") return node.resolvedKey;
-  return node.type === "TOMLKeyValue" ? [...around, ...getStaticTOMLValue(node.key)] : around;
+/** Null if the lines end in the middle of a value. */
+function has(lines: readonly string[], path: FieldPath): boolean | null {
+  try {
+    return path.reduce<unknown>((value, step) => Object(value)[step], parse(lines.join("\n"))) !== undefined;
+  } catch {
+    return null;
+  }
 }
 
 /** The parser's own limit does not count dotted keys and table names. */
@@ -57,7 +48,7 @@ function isTooDeep(value: unknown, depth: number): boolean {
   return depth > MAX_DEPTH || Object.values(value).some((inner) => isTooDeep(inner, depth + 1));
 }
 
-/** The line with the most dots and brackets outside its strings. The parser with positions is slow on such text. */
+/** The line with the most dots and brackets outside its strings. */
 function deepestLine(text: string): number {
   const steps = text.split("\n").map((line) => line.replace(/"[^"]*"|'[^']*'|#.*|[^.[{]/g, "").length);
   return steps.indexOf(steps.reduce((most, one) => Math.max(most, one))) + 1;
