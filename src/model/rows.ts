@@ -39,7 +39,7 @@ export interface RunSetup {
 
 export interface RunRow {
   readonly id: number;
-  readonly command: "run" | "compare" | "rejudge" | "carve" | "survey" | "rules" | "tune";
+  readonly command: "run" | "compare" | "rejudge" | "carve" | "survey" | "rules" | "tune" | "check";
   readonly pid: number;
   readonly startedAt: number;
   readonly endedAt: number | null;

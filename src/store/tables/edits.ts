@@ -52,6 +52,11 @@ export class EditTable extends Table<EditRow> {
     return this.where(condition, listOf(causes), most);
   }
 
+  /** Those written from several tasks at once, and their revisions. Newest first. */
+  aboutFit(): EditRow[] {
+    return this.where("origin IN ('patterns', 'revision') AND state <> 'refused' ORDER BY id DESC");
+  }
+
   wasRefused(roundId: number | null, path: string, reason: string): boolean {
     return (
       this.count("state = 'refused' AND roundId IS ? AND path = ? AND reason = ?", roundId, path, reason) > 0

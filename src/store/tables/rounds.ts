@@ -65,6 +65,13 @@ export class RoundTable extends Table<RoundRow> {
     return this.where(condition, criteria, most);
   }
 
+  /** Newest first. */
+  latestLearned(agent: string, afterId: number, most: number): RoundRow[] {
+    const condition =
+      "id > ? AND purpose = 'learn' AND agent = ? AND evidence IS NOT NULL ORDER BY id DESC LIMIT ?";
+    return this.where(condition, afterId, this.redact(agent), most);
+  }
+
   varying(editId: number): RoundRow[] {
     return this.where("id IN (SELECT roundId FROM roundEdits WHERE editId = ?) ORDER BY id", editId);
   }
