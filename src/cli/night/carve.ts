@@ -22,6 +22,8 @@ const resultSchema = endingSchema.extend({
   pending: z.array(z.string()),
   costUsd: z.number(),
   costEstimated: z.boolean(),
+  report: z.string(),
+  html: z.string(),
 });
 
 const planSchema = z.object({
@@ -86,7 +88,7 @@ export const carve = defineCommand<z.infer<typeof resultSchema | typeof planSche
       throw new UsageError(`--${kebabCase(String(issue?.path[0]))}: ${issue?.message}.`);
     }
     const { locationFlags, openProject } = await import("../../settings/project.js");
-    const { carveFeatures } = await import("../../commands/carve/carve.js");
+    const { carveFeatures, summarize } = await import("../../commands/carve/carve.js");
     const { defaultFeaturesFile } = await import("../../stages/tasks/features/file.js");
     const { exitCodeFor, observe } = await import("../observer.js");
     const project = await openProject(flags);
@@ -103,7 +105,7 @@ export const carve = defineCommand<z.infer<typeof resultSchema | typeof planSche
     const result = await carveFeatures(project, options, observer);
     return {
       json: result,
-      text: describe(result, locationFlags(project)),
+      text: describe(result, summarize(result), locationFlags(project)),
       exitCode: exitCodeFor(result, observer),
     };
   },
@@ -124,13 +126,17 @@ function describePlan({ agent, buildCommands, done, estimate }: CarvePlan, maxCo
   ].join("\n");
 }
 
-function describe(result: CarveResult, location: string): string {
-  const { status, reason, features, dropped, pending, costUsd, costEstimated, out } = result;
+function describe(
+  result: CarveResult,
+  { verdict, notes }: { verdict: string; notes: string[] },
+  location: string,
+): string {
+  const { status, reason, features, pending, costUsd, costEstimated, out, report } = result;
   return [
     ...(status === "finished" ? [] : [reason]),
-    `Carved ${count(features.length, "feature")}, dropped ${dropped.length}. Cost: $${costUsd.toFixed(2)}${costEstimated ? " (estimated)" : ""}.`,
-    ...features.map(({ id, prompt }) => `  ${id}: ${oneLine(prompt, 100)}`),
-    ...dropped.map(({ id, reason }) => `  ${id} (dropped): ${oneLine(reason)}`),
+    `${verdict} Cost: $${costUsd.toFixed(2)}${costEstimated ? " (estimated)" : ""}.`,
+    ...notes.map((note) => `  ${note}`),
+    `Report: ${report}`,
     ...(pending.length > 0 ? [`Run the same command again for the other ${pending.length}.`] : []),
     ...(out && features.length > 0
       ? [`Next: nightschool run ${location} --features ${shellQuote(out)}`]

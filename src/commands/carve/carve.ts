@@ -12,9 +12,10 @@ import { type FeatureOptions, loadFeature } from "../../stages/tasks/features/so
 import { totalsOf } from "../../store/totals.js";
 import { CannotWorkError, UsageError } from "../../support/errors.js";
 import { writeJsonFile } from "../../support/replace-file.js";
-import { count } from "../../support/text.js";
+import { count, oneLine } from "../../support/text.js";
 import { readFileAt } from "../../workspace/repository.js";
 import { makePlan } from "../plan.js";
+import { leaveReport } from "../report.js";
 import { agentDocTest } from "../sources.js";
 import { Bench } from "./bench.js";
 import type { Carver } from "./calls.js";
@@ -40,6 +41,8 @@ export interface CarveResult extends Ending {
   readonly pending: string[];
   readonly costUsd: number;
   readonly costEstimated: boolean;
+  readonly report: string;
+  readonly html: string;
 }
 
 /** By id, in the order in which they were found. Null until it is decided. */
@@ -75,8 +78,14 @@ export function carveFeatures(
       const writes = decided.length > 0 && all.length + earlier.length > 0;
       if (writes) await writeJsonFile(options.out, { features: all });
       const { costUsd, costEstimated } = totalsOf(store, run.id);
+      const { report, html } = await leaveReport(store, run.id, {
+        title: "Carved features",
+        ...summarize({ features, dropped }),
+      });
       return {
         ...ending,
+        report,
+        html,
         out: writes ? options.out : null,
         features: features.map(({ id, prompt }) => ({ id, prompt })),
         dropped,
@@ -86,6 +95,19 @@ export function carveFeatures(
       };
     },
   });
+}
+
+export function summarize({ features, dropped }: Pick<CarveResult, "features" | "dropped">): {
+  verdict: string;
+  notes: string[];
+} {
+  return {
+    verdict: `Carved ${count(features.length, "feature")}, dropped ${dropped.length}.`,
+    notes: [
+      ...features.map(({ id, prompt }) => `${id}: ${oneLine(prompt, 100)}`),
+      ...dropped.map(({ id, reason }) => `${id} (dropped): ${oneLine(reason)}`),
+    ],
+  };
 }
 
 async function carveAll(
