@@ -31,7 +31,9 @@ const shared = {
   ),
   initCommand: text.describe("Prepares a workspace, such as 'npm ci'"),
   initTimeout: duration.describe("Time for the init command [20m]"),
-  testCommand: text.describe("Runs a commit's own tests as a hidden check; {files} stands for them"),
+  testCommand: text.describe(
+    "Runs a commit's own tests as a hidden check; {files}, {folders} or {classes} stands for them",
+  ),
   scoreThreshold: points.describe("Propose edits only for tasks whose mean is below this"),
   fitWeight: weight.describe(
     "The share of a score, up to 0.5, for how near the change's size is to the real one's; 0 turns it off [0.2]",
