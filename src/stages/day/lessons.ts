@@ -50,10 +50,16 @@ export class CorrectionLessons {
       );
     return {
       name,
-      origin: { commit, conversations },
-      propose: async ({ refusals, hand }) => {
+      origin: { kind: "correction", commit, conversations },
+      propose: async ({ refusals, hand, showPages }) => {
         const docs = this.needs.docs.today();
-        const brief = { ...house, refusals, pages: listPages(docs), places: this.needs.docs.places };
+        const brief = {
+          ...house,
+          refusals,
+          showPages,
+          pages: listPages(docs),
+          places: this.needs.docs.places,
+        };
         const answer = await desk.inReadingCopy({ repo: repo.root, commit }, docs, (place) =>
           desk.ask({
             role: "write",
