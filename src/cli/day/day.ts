@@ -1,5 +1,7 @@
 import { z } from "zod";
 import type { Installed } from "../../commands/day/install.js";
+import type { Project } from "../../settings/project.js";
+import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
 import { defineCommand, type Outcome } from "../command.js";
@@ -70,27 +72,45 @@ export const day = defineCommand<z.infer<typeof output>>({
     if (stray) throw new UsageError(`'day ${action}' takes no --${stray[0]}. See 'nightschool day --help'.`);
     const agents = [given.agent ?? []].flat().flatMap((names) => names.split(",").map((name) => name.trim()));
 
-    return withStore(flags, async (store, project): Promise<Outcome<z.infer<typeof output>>> => {
-      if (action === "status") return showStatus(store, project.repo.root);
-      if (action === "good" || action === "bad") {
-        const { rateLatest } = await import("../../commands/day/status.js");
-        const rated = await rateLatest(store, project.repo.root, action);
-        const began = new Date(rated.startedAt);
-        return {
-          json: { rating: action, agent: rated.agent, startedAt: began.toISOString() },
-          text: `Marked as ${action}: the conversation with ${rated.agent} that began ${began.toLocaleString("sv")}.`,
-        };
-      }
-      const { installDay, uninstallDay } = await import("../../commands/day/install.js");
-      return action === "install"
-        ? told(await installDay(project, store, { ...given, agents }), "Added hooks to")
-        : told(
-            await uninstallDay(project, store, { agents, purge: given.purge === true }),
-            "Took the hooks out of",
-          );
+    if (action === "install") {
+      const { installDay } = await import("../../commands/day/install.js");
+      return withStore(flags, async (store, project) =>
+        told(await installDay(project, store, { ...given, agents }), "Added hooks to"),
+      );
+    }
+    const { findDayPlace } = await import("../../commands/day/worktrees.js");
+    const act = async (
+      store: Store,
+      project: Project,
+      notices: string[],
+    ): Promise<Outcome<z.infer<typeof output>>> => {
+      if (action === "status") return showStatus(store, project.repo.root, notices);
+      if (action === "good" || action === "bad") return rate(store, project.repo.root, action);
+      const { uninstallDay } = await import("../../commands/day/install.js");
+      const done = await uninstallDay(project, store, { agents, purge: given.purge === true });
+      return told({ ...done, notices: [...notices, ...done.notices] }, "Took the hooks out of");
+    };
+    return withStore(flags, async (store, project) => {
+      const { root, notices } = await findDayPlace(project);
+      if (root === project.repo.root) return act(store, project, notices);
+      return withStore({ repo: root }, (its, other) => act(its, other, notices));
     });
   },
 });
+
+async function rate(
+  store: Store,
+  root: string,
+  rating: "good" | "bad",
+): Promise<Outcome<z.infer<typeof ratedSchema>>> {
+  const { rateLatest } = await import("../../commands/day/status.js");
+  const { agent, startedAt } = await rateLatest(store, root, rating);
+  const began = new Date(startedAt);
+  return {
+    json: { rating, agent, startedAt: began.toISOString() },
+    text: `Marked as ${rating}: the conversation with ${agent} that began ${began.toLocaleString("sv")}.`,
+  };
+}
 
 function told(json: Installed, did: string): Outcome<Installed> {
   const lines = json.hooks.map(({ path, changed }) =>

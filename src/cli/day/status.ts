@@ -8,6 +8,7 @@ const arm = z.object({ good: z.int(), of: z.int() });
 export const statusSchema = z.object({
   agents: z.array(z.string()).describe("Empty unless it is installed"),
   consent: z.boolean().describe("To passive trials"),
+  notices: z.array(z.string()).describe("About other worktrees"),
   conversations: z.int(),
   unread: z.int().describe("Those that no night has read"),
   signals: z.record(z.string(), z.int()),
@@ -25,13 +26,18 @@ export const statusSchema = z.object({
   ),
 });
 
-export async function showStatus(store: Store, root: string): Promise<Outcome<z.infer<typeof statusSchema>>> {
+export async function showStatus(
+  store: Store,
+  root: string,
+  notices: string[],
+): Promise<Outcome<z.infer<typeof statusSchema>>> {
   const { readDayStatus } = await import("../../commands/day/status.js");
   const { describeDay } = await import("../../stages/day/evidence.js");
   const { byNight, nameOfTrial } = await import("../../stages/report/sections/day.js");
   const status = readDayStatus(store, root);
   const { agents, conversations, unread, signals, repeated, consent } = status;
   const text = [
+    ...notices,
     agents.length > 0
       ? `Recording ${agents.join(", ")}. Trials are ${consent ? "on" : "off"}.`
       : "Not installed. Run 'nightschool day install'.",
@@ -54,5 +60,5 @@ export async function showStatus(store: Store, root: string): Promise<Outcome<z.
     conversationsNeeded: more,
     night: edit && byNight(edit),
   }));
-  return { json: { ...status, trials }, text: text.filter(Boolean).join("\n") };
+  return { json: { ...status, notices, trials }, text: text.filter(Boolean).join("\n") };
 }

@@ -98,7 +98,7 @@ export async function uninstallDay(
   const release = purge && existsSync(store.home.state) ? lockHome(store.home) : null;
   try {
     const install = store.day.install();
-    const hooks = uninstallHooks(repo, named, install);
+    const hooks = await uninstallHooks(repo, store.day, named);
     const left = install?.agents.filter((name) => !named.includes(name)) ?? [];
     if (install && left.length > 0) {
       const made = Object.entries(install.made).filter(([path]) => !hooks.some((hook) => hook.path === path));
@@ -106,7 +106,10 @@ export async function uninstallDay(
     } else store.day.removeInstall();
     return {
       hooks,
-      notices: purge ? purgeRecords(store) : ["What was recorded stays. 'day uninstall --purge' removes it."],
+      notices: [
+        ...(install === null && hooks.length === 0 ? ["No hooks were installed."] : []),
+        ...(purge ? purgeRecords(store) : ["What was recorded stays. 'day uninstall --purge' removes it."]),
+      ],
     };
   } finally {
     release?.();

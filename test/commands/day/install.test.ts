@@ -1,11 +1,13 @@
-import { existsSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { chmodSync, existsSync, lstatSync, readFileSync, rmSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { execaSync } from "execa";
 import { expect, test } from "vitest";
 import { checkHooks } from "../../../src/commands/doctor/hooks.js";
 import { openProject } from "../../../src/settings/project.js";
 import { DayBook } from "../../../src/store/day-book.js";
 import { homeAt } from "../../../src/store/home.js";
 import { lockHome } from "../../../src/store/lock.js";
+import { packagePath } from "../../../src/support/package.js";
 import { fire } from "../../helpers/day.js";
 import { git, makeRepo, tempDir, writeFiles } from "../../helpers/repo.js";
 import { call } from "../../helpers/seeded.js";
@@ -90,4 +92,68 @@ test("Aider's chats count from the install on", async () => {
       .join("\n"),
   });
   expect((await day(repo, "status")).conversations).toBe(1);
+});
+
+test("a write that fails leaves the settings whole, and one that works keeps their mode and link", async () => {
+  const settings = JSON.stringify({ hooks: {}, allow: "x".repeat(8100) });
+  const repo = makeRepo({ "shared.json": settings, ".claude/other": "" });
+  const [link, file] = [join(repo, ".claude/settings.local.json"), join(repo, "shared.json")];
+  symlinkSync("../shared.json", link);
+  chmodSync(file, 0o600);
+  const command = [process.execPath, packagePath("dist/cli/main.js"), "day", "install", "--agent", "claude"];
+  const limited = execaSync("bash", ["-c", `trap '' XFSZ; ulimit -f 8; "$@"`, "-", ...command], {
+    cwd: repo,
+    reject: false,
+  });
+  expect(limited.stdout + limited.stderr).toMatch(/Cannot write .*settings.local.json/);
+  expect(readFileSync(file, "utf8") === settings).toBe(true);
+
+  for (const action of ["install", "uninstall"]) {
+    await day(repo, action, { agent: "claude" });
+    expect([lstatSync(link).isSymbolicLink(), statSync(file).mode & 0o777]).toEqual([true, 0o600]);
+    expect(readFileSync(file, "utf8") === settings).toBe(action === "uninstall");
+  }
+});
+
+test("settings that are nested too deeply are refused by name", async () => {
+  const repo = makeRepo({ ".codex/hooks.json": `{"a":${"[} ".repeat(1e5)}}` });
+  await expect(day(repo, "install", { agent: "codex" })).rejects.toThrow(/hooks.json is nested more than 64/);
+});
+
+function withSecondWorktree() {
+  const [first, second] = [makeRepo(), join(tempDir(), "second")];
+  git(first, "worktree", "add", "-q", second);
+  return [first, second];
+}
+
+test("in a second worktree, status, bad and uninstall are about the install in the first", async () => {
+  const [first, second] = withSecondWorktree();
+  await day(first, "install", { agent: "claude" });
+  fire(first, "Stop", { session_id: "a" });
+  await day(second, "bad");
+  expect(await day(second, "status")).toMatchObject({
+    ...{ agents: ["claude"], conversations: 1, signals: { bad: 1 } },
+    notices: [expect.stringContaining(first)],
+  });
+  await day(second, "uninstall");
+  expect(existsSync(join(first, ".claude"))).toBe(false);
+  await day(second, "uninstall", { purge: true });
+  expect(await day(first, "status")).toMatchObject({ agents: [], conversations: 0 });
+});
+
+test("of two installs, the one that stays is named and still hidden from git", async () => {
+  const [first, second] = withSecondWorktree();
+  const exclude = readFileSync(join(first, ".git/info/exclude"));
+  for (const repo of [first, second]) await day(repo, "install", { agent: "claude" });
+  expect((await day(second, "uninstall")).notices[0]).toContain(`${first} has hooks`);
+  expect([git(first, "status", "--porcelain"), existsSync(join(first, ".claude"))]).toEqual(["", true]);
+  await day(first, "uninstall");
+  expect(readFileSync(join(first, ".git/info/exclude"))).toEqual(exclude);
+});
+
+test("worktrees that share a home lose their hooks together", async () => {
+  const [worktrees, home] = [withSecondWorktree(), join(tempDir(), "it's home")];
+  for (const repo of worktrees) await day(repo, "install", { agent: "claude", home });
+  await day(worktrees[1], "uninstall", { home });
+  expect(worktrees.filter((repo) => existsSync(join(repo, ".claude")))).toEqual([]);
 });

@@ -1,11 +1,13 @@
 // Our entries in the text of an agent's settings file.
-import { getNodeValue, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { createScanner, getNodeValue, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { UsageError } from "../../../support/errors.js";
 import { lineAt } from "../../../support/text-file.js";
 import { type HookFile, MARK } from "./agents.js";
 import { addMember, nodeAt, removeMember } from "./splice.js";
 
 const EMPTY = "{}";
+/** The parser calls itself for each level. */
+const MOST_LEVELS = 64;
 
 export interface Changed {
   readonly text: string;
@@ -18,6 +20,7 @@ export function checkShape(text: string, { path, events }: HookFile): void {
   const refuse = (cause: string): never => {
     throw new UsageError(`${path} ${cause}, so nothing was changed. Mend it, and run this again.`);
   };
+  if (isTooDeep(text)) refuse(`is nested more than ${MOST_LEVELS} levels deep`);
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   for (const { error, offset } of errors)
@@ -36,6 +39,18 @@ export function checkShape(text: string, { path, events }: HookFile): void {
     );
     if ((twins?.length ?? 0) > 1) refuse(`has "${keys.join(".")}" twice`);
   }
+}
+
+function isTooDeep(text: string): boolean {
+  const scanner = createScanner(text, true);
+  const open: string[] = [];
+  while (scanner.getPosition() < text.length && open.length <= MOST_LEVELS) {
+    scanner.scan();
+    const token = text[scanner.getTokenOffset()];
+    if (token === "{" || token === "[") open.push(token === "{" ? "}" : "]");
+    else if (token === open.at(-1)) open.pop();
+  }
+  return open.length > MOST_LEVELS;
 }
 
 /** The places of our entries in an event's list, last first. */

@@ -30,7 +30,10 @@ export function removeMember(text: string, path: JSONPath): string {
   const end = member.offset + member.length;
   const head = text.slice(0, member.offset);
   // The line break that ends a comment must stay.
-  const start = /\/\/[^"\n]*\n\s*$/.test(head) ? head.length : head.trimEnd().length;
+  const code = head.trimEnd();
+  const afterLastString = code.slice(Math.max(code.lastIndexOf("\n"), code.lastIndexOf('"')) + 1);
+  const start =
+    afterLastString.includes("//") && head.includes("\n", code.length) ? head.length : code.length;
   const rest = text.slice(0, start) + text.slice(end);
   return withoutCommaAt(rest, before ? before.offset + before.length : start);
 }
