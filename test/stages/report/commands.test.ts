@@ -2,11 +2,12 @@ import { once } from "node:events";
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { splitCommand } from "../../../src/agents/split-command.js";
 import { lockHome } from "../../../src/store/lock.js";
 import { saveTrace, traceParts } from "../../../src/store/traces.js";
 import { nightschool } from "../../helpers/cli.js";
-import { makeRepo } from "../../helpers/repo.js";
-import { newProject } from "./open.js";
+import { makeRepo, tempDir } from "../../helpers/repo.js";
+import { newProject, newStore, viewsOf } from "./open.js";
 import { addCall, addRound, addRun, goodNight } from "./stores.js";
 
 const inRepo = (repo, ...args) => nightschool(args, {}, repo);
@@ -112,4 +113,27 @@ test("serve prints its address at once, and nothing more", async () => {
   expect(await (await fetch(JSON.parse(line).url)).text()).toContain("Kept 1 edit");
   server.kill("SIGINT");
   expect((await server).stdout).toBe(String(line));
+});
+
+test("every command in the report of a failed night works as printed, from any folder", async () => {
+  const repo = makeRepo();
+  const home = join(tempDir(), "my home");
+  const store = newStore(home);
+  const runFlags = "--agent true --reviewers true --prompt 'Add a route'";
+  goodNight(store, { status: "failed", setup: { runFlags, maxAttempts: 6 } });
+  const { stdout } = await inRepo(repo, "report", "--home", home, "--json");
+  const { report, html } = JSON.parse(stdout);
+  const printed = [...readFileSync(report, "utf8").matchAll(/(?<=sh\n|`)nightschool ([^`\n]+)/g)].map(
+    ([, line]) => line,
+  );
+  expect(printed).toEqual([
+    expect.stringMatching(/^run .*--max-cost 50 --max-attempts 6$/),
+    expect.stringMatching(/^apply --repo/),
+    expect.stringMatching(/^apply 2 --repo/),
+  ]);
+  const [, trace] = /nightschool (trace [^<]+)/.exec(viewsOf(readFileSync(html, "utf8"))["round-1"]);
+  for (const line of [`${printed[0]} --dry-run`, ...printed.slice(1), trace.replaceAll("&#39;", "'")]) {
+    expect(await nightschool(splitCommand(line), {}, tempDir())).toMatchObject({ exitCode: 0 });
+  }
+  expect(existsSync(join(repo, "docs/errors.md"))).toBe(true);
 });

@@ -4,8 +4,9 @@ import type { EditRow } from "../../../model/rows.js";
 import type { Store } from "../../../store/store.js";
 import { count } from "../../../support/text.js";
 import type { Night } from "../read/night.js";
+import { editView, MOST_ROUNDS_OF_EDIT } from "../sections/edit-view.js";
 import { commandFor } from "../words/outcome.js";
-import { editView, MOST_ROUNDS_OF_EDIT } from "./edit-view.js";
+import { render } from "./blocks.js";
 import { type Html, html } from "./markup.js";
 import { roundView } from "./round-view.js";
 
@@ -28,7 +29,7 @@ export function* packedViews(store: Store, night: Night, room: Room = ROOM): Gen
   };
   const { kept, keptEarlier, open, out } = night.edits;
   for (const edit of [...kept, ...keptEarlier, ...open, ...out])
-    yield pack(`edit-${edit.id}`, editView(store, edit, night.previews));
+    yield pack(`edit-${edit.id}`, render(editView(store, edit, night.previews)));
 
   const wanted = roundsByWorth(store, night);
   const own = new Set(night.attempts.map(({ roundId }) => roundId));

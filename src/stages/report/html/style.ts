@@ -13,7 +13,7 @@ export const STYLE = `
 * { box-sizing: border-box; }
 body { overflow-anchor: none; margin: 0; padding: 1.5rem clamp(1rem, 3vw, 2rem) 3rem; background: var(--page); color: var(--ink);
   font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
-#overview, #live, footer, .narrow, #detail:has(.narrow) nav { max-width: 60rem; margin-inline: auto; }
+#overview, #live, footer, #detail:not(:has(.columns)) { max-width: 60rem; margin-inline: auto; }
 #detail { max-width: 110rem; margin-inline: auto; }
 h1 { margin: 1rem 0 .75rem; font-size: clamp(1.5rem, 5vw, 2rem); line-height: 1.15; letter-spacing: -.02em; }
 #view h1 { font-size: clamp(1.25rem, 4vw, 1.7rem); outline: 0; }
@@ -39,7 +39,6 @@ summary { padding: .45rem 0; cursor: pointer; }
 footer { margin-top: 2rem; }
 .prose { white-space: pre-wrap; }
 .muted, figcaption, footer, th { color: var(--muted); }
-.lead { font-size: 1.05rem; }
 .links a { margin-left: .4rem; white-space: nowrap; }
 .kept { --tone: var(--good); } .open, .warning { --tone: var(--open); } .bad { --tone: var(--bad); }
 .rejected, .retired, .refused { --tone: var(--muted); } .plain { --tone: var(--link); }

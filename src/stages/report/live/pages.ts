@@ -3,14 +3,14 @@ import type { AttemptRow, EditRow } from "../../../model/rows.js";
 import type { Store } from "../../../store/store.js";
 import { readTrace } from "../../../store/traces.js";
 import { clip } from "../../../support/text.js";
+import { markdownOf } from "../markdown/report.js";
 import { readEdits } from "../read/edits.js";
-import { diffOf } from "../read/page-diff.js";
 import { attemptsOf, reviewsOf } from "../read/rounds.js";
 import { latestRun, runsOfReport } from "../read/runs.js";
+import { editView } from "../sections/edit-view.js";
 import { agentName, resultOf, sideOf, taskName } from "../words/attempts.js";
-import { backgroundOf, effectOf, evidenceOf, isOut, reasonOf, stateOf } from "../words/edits.js";
+import { effectOf, stateOf } from "../words/edits.js";
 import { score } from "../words/figures.js";
-import { plain } from "../words/phrase.js";
 import { activityLines, progressLines, runLine } from "./panel.js";
 import { takeSnapshot } from "./snapshot.js";
 import { NO_RUN } from "./status.js";
@@ -30,15 +30,16 @@ export type Page = { readonly head: readonly string[] } & (
 );
 
 const LONGEST_TEXT = 200_000;
-const MOST_ROUNDS = 200;
 const MOST_SLOTS = 8;
 
 export function readPage(store: Store, address: Address): Page {
   switch (address.page) {
     case "night":
       return nightPage(store);
-    case "edit":
-      return editPage(store, store.edits.get(address.id));
+    case "edit": {
+      const [title = "", , ...rest] = markdownOf(editView(store, store.edits.get(address.id))).split("\n");
+      return { head: [title.replace("# ", "")], text: rest.join("\n") };
+    }
     case "round":
       return roundPage(store, address.id);
     case "attempt":
@@ -85,25 +86,6 @@ function nightPage(store: Store): Page {
       ...activityLines(snapshot, MOST_SLOTS),
     ],
     links: [...edits([...kept, ...keptEarlier, ...open]), ...rounds.reverse(), ...edits(out)],
-  };
-}
-
-function editPage(store: Store, edit: EditRow): Page {
-  const sides = store.findings
-    .sidesOf(edit.id, MOST_ROUNDS)
-    .map(
-      (round) =>
-        `Task ${round.taskId}: ${score(round.meanWith)} with, ${score(round.meanWithout)} without, ${round.unscored} unscored`,
-    );
-  return {
-    head: [`Edit ${edit.id}: ${edit.path} (${stateOf(edit)})`],
-    text: parts({
-      "When to read it": edit.summary,
-      Evidence: [...(isOut(edit) ? [reasonOf(edit)] : []), ...evidenceOf(edit)].join("\n"),
-      Background: backgroundOf(edit).map(plain).join("\n"),
-      Diff: diffOf(edit),
-      "With and without it": sides.join("\n"),
-    }),
   };
 }
 

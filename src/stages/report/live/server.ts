@@ -9,13 +9,13 @@ import { peekStore, type Store } from "../../../store/store.js";
 import { codeOf, messageOf, UsageError } from "../../../support/errors.js";
 import { fingerprint } from "../../../support/hash.js";
 import { count } from "../../../support/text.js";
-import { overview } from "../html/blocks.js";
-import { editView } from "../html/edit-view.js";
+import { overview, render } from "../html/blocks.js";
 import { type Html, html } from "../html/markup.js";
 import { PAGE_END, pageStart } from "../html/page.js";
 import { roundView } from "../html/round-view.js";
 import { type Checkout, type Night, readNight, withCheckout } from "../read/night.js";
 import { latestRun, runsOfReport } from "../read/runs.js";
+import { editView } from "../sections/edit-view.js";
 import { editsInFull } from "../sections/edits.js";
 import { title } from "../sections/opening.js";
 import { activityLines, progressLines, runLine } from "./panel.js";
@@ -85,7 +85,7 @@ function createApp(home: Home, { of, inspect }: Options): Hono {
   };
   const view = (store: Store, kind: string | undefined, id: number): Html | undefined => {
     const edit = kind === "edit" ? store.edits.find(id) : undefined;
-    if (edit) return editView(store, edit, seen?.previews ?? new Map());
+    if (edit) return render(editView(store, edit, seen?.previews));
     const round = kind === "round" ? store.rounds.find(id) : undefined;
     const locationFlags = home.locationFlags ?? store.runs.latest()?.setup.locationFlags ?? "";
     return round && roundView(store, round, "served", { locationFlags });

@@ -11,11 +11,11 @@ const MOST_ITEMS = 25;
 const MOST_ROWS = 60;
 
 export function markdownReport(night: Night): string {
-  return markdownOf(contentOf(night), "The HTML report has");
+  return markdownOf(contentOf(night));
 }
 
 /** What is too long is cut. `restIn` starts the sentence that says where the rest is. */
-export function markdownOf(content: readonly Block[], restIn: string): string {
+export function markdownOf(content: readonly Block[], restIn = "The HTML report has"): string {
   const flat = content.flatMap((block) => ("card" in block ? block.card : [block]));
   const mostLines = Math.max(
     FEWEST_DIFF_LINES,

@@ -14,6 +14,11 @@ export interface Miss {
   readonly example: { readonly roundId: number; readonly attemptId: number };
 }
 
+/** From `--expect`. Each gets a verdict of its own. */
+export function isExpectation({ id }: Item): boolean {
+  return /^expect-\d+$/.test(id);
+}
+
 const MOST_SHOWN = 5;
 /** A remark belongs with an item if this share of the attempts that have either have both. */
 const SAME_ATTEMPTS = 0.7;
@@ -37,8 +42,11 @@ export function missesOf(attempts: readonly Attempt[], weaknesses: readonly Weak
 /** What the agent does when left to itself, so not where an edit told it. */
 function missedItems(attempts: readonly Attempt[]): Miss[] {
   const groups = new Map<string, { item: Item; missed: Attempt[]; of: number }>();
-  for (const attempt of attempts) {
-    for (const { item, met } of attempt.answers.filter(({ taught }) => !taught)) {
+  // An attempt that changed nothing missed everything, which says nothing of any one item.
+  for (const attempt of attempts.filter(({ isEmpty }) => !isEmpty)) {
+    for (const { item, met } of attempt.answers.filter(
+      ({ taught, item }) => !taught && !isExpectation(item),
+    )) {
       // A custom keeps its name from task to task. What was asked, or is only numbered, does not.
       const name = [...topicOf(item.id.replace(/\d/g, "")).words].filter((word) => word.length > 4).join();
       const key = item.asked || name === "" ? item.text : name;

@@ -26,6 +26,7 @@ export interface Attempt
   /** Kept edits that every attempt of its round had. */
   readonly kept: readonly number[];
   readonly fitWeight: number | null;
+  readonly isEmpty: boolean;
   /** Null if it had no checks. */
   readonly passed: boolean | null;
   /** `taught` is true where it had an edit that is about the item. */
@@ -40,15 +41,13 @@ export function readAttempts(store: Store, roundIds: readonly number[]): Attempt
     return attemptsOf(store, round.id).map((attempt) => {
       const { id, roundId, edits, side, sideName, score, ending, fit, ownTestsFail, marks, checks } = attempt;
       const taught = [...kept, ...edits].flatMap((edit) => about?.[edit] ?? []);
-      // An attempt that changed nothing missed everything, which says nothing of any one item.
       const answers = items.flatMap((item) => {
-        const met =
-          marks && score !== null && attempt.files?.length !== 0 ? answerTo(marks, item.id) : undefined;
+        const met = marks && score !== null ? answerTo(marks, item.id) : undefined;
         return met === undefined ? [] : [{ item, met: met > 0.5, taught: taught.includes(item.id) }];
       });
       const passed = checks?.length ? checks.every((check) => check.passed) : null;
       const own = { id, roundId, edits, side, sideName, score, ending, fit, ownTestsFail };
-      return { ...own, taskId, kept, fitWeight, passed, answers };
+      return { ...own, taskId, kept, fitWeight, passed, answers, isEmpty: attempt.files?.length === 0 };
     });
   });
 }

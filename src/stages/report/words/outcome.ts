@@ -27,7 +27,8 @@ export function outcomeOf(night: Night): Outcome {
   const taking = takingOf(night);
   const again = (lead: string, usd = last.setup.maxCostUsd): Outcome["next"] =>
     taking ??
-    (last.setup.simulated
+    // A prompt that is done would only be skipped.
+    (last.setup.simulated || (last.setup.source === "prompt" && last.status === "finished")
       ? null
       : { lead, command: commandFor(night, "run", last.setup.runFlags, `--max-cost ${usd}`) });
   if (edits.kept.length > 0) return { kind: "kept", why: "", next: taking };

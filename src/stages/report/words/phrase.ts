@@ -13,15 +13,6 @@ export type Phrase = string | readonly Span[];
 
 export const spansOf = (phrase: Phrase): readonly Span[] => (typeof phrase === "string" ? [phrase] : phrase);
 
-export function plain(phrase: Phrase): string {
-  const textOf = (span: Span): string => {
-    if (typeof span === "string") return span;
-    if ("href" in span) return "link" in span ? plain(span.link) : "";
-    return "code" in span ? span.code : span.strong;
-  };
-  return spansOf(phrase).map(textOf).join("");
-}
-
 /** Stored text as one sentence of a report. */
 export function sentence(text: string, maxChars = 400): string {
   const line = oneLine(text, maxChars);
