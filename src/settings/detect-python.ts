@@ -108,12 +108,12 @@ function extrasInSetup(text: string): string[] {
   const start = text.search(/extras_require/i);
   return start < 0
     ? []
-    : [...text.slice(start).matchAll(/["'](\w+)["']\s*:|^\s*(\w+)\s*=/gm)].map((match) =>
+    : [...text.slice(start).matchAll(/["'](\w+)["'][ \t]*:|^[ \t]*(\w+)[ \t]*=/gm)].map((match) =>
         match.slice(1).join(""),
       );
 }
 
-async function usesPytest(
+export async function usesPytest(
   files: ReadonlySet<string>,
   read: (path: string) => Promise<string>,
 ): Promise<boolean> {

@@ -4,6 +4,7 @@ export interface Detected {
   readonly agent: string | null;
   readonly reviewers: readonly string[];
   readonly initCommand: string | null;
+  readonly testCommand: string | null;
 }
 
 // JSON's strings and lists of strings are TOML's too.
@@ -12,7 +13,7 @@ function line(key: string, found: string | readonly string[] | null, example: st
 }
 
 /** The text that `init` writes. What was not detected stands as a comment. */
-export function settingsText({ agent, reviewers, initCommand }: Detected): string {
+export function settingsText({ agent, reviewers, initCommand, testCommand }: Detected): string {
   return `# Settings for nightschool. Each key is a flag of 'nightschool run' too, and the flag wins.
 # 'nightschool run --help' lists them all. 'nightschool doctor' checks this file.
 
@@ -25,6 +26,9 @@ ${line("reviewers", reviewers, '["claude", "codex"]')}
 
 # Prepares each workspace. It runs at old commits too, so it must work there.
 ${line("init-command", initCommand, '"make setup"')}
+
+# Runs a commit's own tests as a hidden check. {files} stands for them.
+${line("test-command", testCommand, '"npm test -- {files}"')}
 
 # Dollars that one run may spend, over all roles.
 # max-cost = ${DEFAULTS.maxCost}
@@ -40,9 +44,6 @@ ${line("init-command", initCommand, '"make setup"')}
 
 # Time for one attempt.
 # agent-timeout = "${DEFAULTS.agentTimeout / 60_000}m"
-
-# Runs a commit's own tests as a hidden check. {files} stands for them.
-# test-command = "npm test -- {files}"
 
 # Pages that no edit may touch.
 # locked = ["docs/legal/**"]

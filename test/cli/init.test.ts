@@ -2,7 +2,9 @@ import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { detectInitCommand } from "../../src/settings/detect-init.js";
+import { detectTestCommand } from "../../src/settings/detect-tests.js";
 import { openProject } from "../../src/settings/project.js";
+import { commandForAllTests, testCommandFor } from "../../src/stages/checklist/tests/test-files.js";
 import { workRoot } from "../../src/workspace/folders.js";
 import { openRepository } from "../../src/workspace/repository.js";
 import { runDir, startRun } from "../../src/workspace/runs.js";
@@ -22,6 +24,51 @@ test.for([
   [empty("site/package.json"), null],
 ])("the init command for %j", async ([files, command]) => {
   expect(await detectInitCommand(await openRepository(makeRepo(files)))).toBe(command);
+});
+
+const scripts = (scripts, more = {}) => ({ "package.json": JSON.stringify({ scripts, ...more }) });
+
+test.for([
+  [
+    scripts({ test: "npm run lint && npm run unit", lint: "eslint", unit: "borp --coverage" }),
+    "npx --no-install borp {files}",
+  ],
+  [
+    { ...scripts({ test: "cross-env TZ=UTC c8 mocha -r ts-node/register 'test/**/*.ts'" }), "yarn.lock": "" },
+    "TZ=UTC yarn run mocha -r ts-node/register {files}",
+  ],
+  [
+    scripts({ test: "node --experimental-vm-modules node_modules/jest/bin/jest.js" }),
+    "NODE_OPTIONS=--experimental-vm-modules npx --no-install jest --coverage=false --runTestsByPath {files}",
+  ],
+  [
+    { ...scripts({ test: "turbo test" }, { devDependencies: { vitest: "4" } }), "pnpm-lock.yaml": "" },
+    "pnpm exec vitest run --coverage.enabled=false {files}",
+  ],
+  [scripts({ test: "node --import tsx --test test/" }), "node --import tsx --test {files}"],
+  [scripts({ test: "bun test" }), "bun test {files}"],
+  [{ "package.json": Buffer.from('\ufeff{"scripts": {"test": "./check.sh"}}', "utf16le") }, "npm run test"],
+  [
+    { ...scripts({ test: "jest" }), ...empty("setup.py", "conftest.py", "test_a.py") },
+    ".venv/bin/python -m pytest -q {files}",
+  ],
+  [empty("tests/test_a.py"), "python3 -m unittest {files}"],
+  [{ ...empty("Cargo.toml"), Makefile: "test:\n" }, "cargo test --workspace"],
+  [{ ...scripts({ test: "echo no test specified" }), Makefile: "test := 1\ncheck: all\n" }, "make check"],
+  [empty("README.md"), null],
+])("the test command for %j", async ([files, command]) => {
+  const repo = await openRepository(makeRepo(files));
+  expect(await detectTestCommand(repo, "", await detectInitCommand(repo))).toBe(command);
+});
+
+test("Go runs the tests' packages, and Maven their classes", async () => {
+  const detect = async (file) => detectTestCommand(await openRepository(makeRepo(empty(file))), "api", null);
+  const go = await detect("api/go.mod");
+  expect(testCommandFor(go, ["api/a b/x_test.go", "api/a b/y_test.go"])).toBe("cd api && go test './a b'");
+  expect(commandForAllTests(go)).toBe("cd api && go test ./...");
+  expect(testCommandFor(await detect("pom.xml"), ["src/test/ATest.java", "src/test/BTest.java"])).toContain(
+    " -Dtest=ATest,BTest ",
+  );
 });
 
 test("init writes settings that load, with every commented key too", async () => {

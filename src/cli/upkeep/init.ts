@@ -8,9 +8,10 @@ import { settingOptions } from "../options.js";
 
 export const initCommand = defineCommand({
   usage: "init",
-  summary: "Write a commented nightschool.toml, with the installed agents and a detected init command",
+  summary:
+    "Write a commented nightschool.toml, with the installed agents and detected init and test commands",
   options: {
-    ...settingOptions(["repo", "agent", "reviewers", "initCommand"]),
+    ...settingOptions(["repo", "agent", "reviewers", "initCommand", "testCommand"]),
     force: { type: "boolean", describe: "Replace the file that is there" },
   },
   examples: [
@@ -24,6 +25,7 @@ export const initCommand = defineCommand({
     agent: z.string().nullable(),
     reviewers: z.array(z.string()),
     initCommand: z.string().nullable(),
+    testCommand: z.string().nullable(),
     installed: z.array(z.string()).describe("The presets found on PATH"),
   }),
   async run(flags) {
@@ -33,6 +35,7 @@ export const initCommand = defineCommand({
     const { folderIn } = await import("../../settings/settings-files.js");
     const { openRepository } = await import("../../workspace/repository.js");
     const { detectInitCommand } = await import("../../settings/detect-init.js");
+    const { detectTestCommand } = await import("../../settings/detect-tests.js");
     const { settingsText } = await import("../../settings/detected-file.js");
     // The file that is there may be broken, so it is never read.
     const given = readFlags(flags);
@@ -45,11 +48,13 @@ export const initCommand = defineCommand({
     }
     const installed = installedPresets(process.env);
     const cast = (given.agent ?? installed[0]) ? chooseCast(withDefaults(given), process.env) : null;
+    const folder = folderIn(repo.root, given.repo ?? ".");
+    const initCommand = given.initCommand ?? (await detectInitCommand(repo, folder));
     const detected = {
       agent: cast?.agent ?? null,
       reviewers: [...(cast?.reviewers ?? given.reviewers ?? [])],
-      initCommand:
-        given.initCommand ?? (await detectInitCommand(repo, folderIn(repo.root, given.repo ?? "."))),
+      initCommand,
+      testCommand: given.testCommand ?? (await detectTestCommand(repo, folder, initCommand)),
     };
     const file = existing ?? join(repo.root, SETTINGS_FILE);
     await replaceUserFile(file, [settingsText(detected)]).catch((error: unknown) => {
@@ -62,6 +67,7 @@ export const initCommand = defineCommand({
       `  agent: ${detected.agent ?? "none is installed. Install claude, codex, gemini or opencode, or name one in the file"}`,
       `  reviewers: ${detected.reviewers.join(", ") || "the agent"}`,
       `  init command: ${detected.initCommand ?? "none was detected"}`,
+      `  test command: ${detected.testCommand ?? "none was detected, so no hidden tests will run"}`,
       "Next: 'nightschool doctor', then 'nightschool run --dry-run'.",
     ].join("\n");
     return { json: { file, ...detected, installed }, text };

@@ -11,8 +11,8 @@ const CODE =
 /** Runners find these by name, and people name little else so. */
 const RUNNER_NAME = /\.(test|spec|cy|e2e|test-d)\.(?!json|ya?ml|toml|xml|md|txt)\w+$|_test\.go$|\.(bats|t)$/;
 const DECLARES_TESTS =
-  /^\s*((describe|it|test|context|suite|TEST\w*|RSpec\.describe|Deno\.test)(\.\w+)*\s*[("']|(async )?def test|func [Tt]est|@(\w*Test|test)\b|#\[(\w+::)?test\b|\[(Fact|Theory|Test\w*)\b)|\bextends \w*(TestCase|Specification)\b/m;
-const CHECKS = /\b(assert\w*|expect|process\.exit|sys\.exit)\b|^\s*(exit 1|grep -q|test |\[ )/m;
+  /^[ \t]*((describe|it|test|context|suite|TEST\w*|RSpec\.describe|Deno\.test)(\.\w+)*[ \t]*[("']|(async )?def test|func [Tt]est|@(\w*Test|test)\b|#\[(\w+::)?test\b|\[(Fact|Theory|Test\w*)\b)|\bextends \w*(TestCase|Specification)\b/m;
+const CHECKS = /\b(assert\w*|expect|process\.exit|sys\.exit)\b|^[ \t]*(exit 1|grep -q|test |\[ )/m;
 const IMPORTS_RUNNER =
   /(from|require\()\s*["'](node:test|vitest|bun:test|@jest\/globals|@playwright\/test|ava|tape)["']|^import (static )?org\.(junit|testng)\b|^(import|from) pytest\b/m;
 /** These name test files without being the product. */
@@ -58,7 +58,7 @@ function looksLikeTest(path: string, text: string | null, tree: readonly string[
   if (!hasTestName(path)) return CODE.test(path) && declaresTests && IMPORTS_RUNNER.test(text);
   return (
     declaresTests ||
-    (CODE.test(path) && CHECKS.test(text) && !/^\s*(export|module\.exports|exports\.)/m.test(text))
+    (CODE.test(path) && CHECKS.test(text) && !/^[ \t]*(export|module\.exports|exports\.)/m.test(text))
   );
 }
 
