@@ -100,7 +100,7 @@ export class Initialiser {
       };
       const output = clip(printable(`${result.stdout}\n${result.stderr}`).trim(), 2000);
       throw new InitFailedError(
-        `The init command \`${base.initCommand}\` ${endings[result.ending]}.\n${output}`.trim(),
+        `The init command \`${base.initCommand}\` ${endings[result.ending]}.\n${output}\n${result.denial ?? ""}`.trim(),
       );
     };
   }
