@@ -77,12 +77,18 @@ export function describeForecast(
     tasks: "--max-iterations",
     time: "--until",
   };
+  // What the run would spend comes first, and not what all tasks would cost.
+  const share = tasks === 0 ? 0 : reach / tasks;
+  const time =
+    hours * share < 1
+      ? count(Math.ceil(hours * share * 60), "minute")
+      : `${(hours * share).toFixed(1)} hours`;
   return [
-    `Estimate: up to ${count(tasks, "task")} would cost about $${costUsd.toFixed(2)} and take about ${hours < 1 ? count(Math.ceil(hours * 60), "minute") : `${hours.toFixed(1)} hours`}`,
+    `Estimate: up to ${count(reach, "task")} would cost about $${(costUsd * share).toFixed(2)} and take about ${time}`,
     basis === "measured" ? ", going by earlier runs. " : ", a rough guess until these agents have run here. ",
     limitedBy === null
       ? `The budget of $${maxCost} should reach them all.`
-      : `${limit[limitedBy]} should reach about ${reach} of them, ${which}.`,
+      : `${limit[limitedBy]} should reach about ${reach} of the ${tasks}, ${which}.`,
   ].join("");
 }
 
