@@ -12,8 +12,9 @@ import { savedFeatures } from "../stages/tasks/features/file.js";
 import { featureSource } from "../stages/tasks/features/source.js";
 import type { IsAgentDoc } from "../stages/tasks/history/real-change.js";
 import { historySource } from "../stages/tasks/history/source.js";
-import { promptSource } from "../stages/tasks/prompt-source.js";
+import { promptSource, storedCases } from "../stages/tasks/prompt-source.js";
 import type { TaskSource } from "../stages/tasks/source.js";
+import { peekStore } from "../store/store.js";
 import { UsageError } from "../support/errors.js";
 import type { DocSet } from "../workspace/doc-set.js";
 import type { Repository } from "../workspace/repository.js";
@@ -27,7 +28,11 @@ interface Opening extends Pick<Project, "repo" | "home" | "settings"> {
 /** Each source but the history, by the settings that ask for it. */
 const SOURCES: readonly (readonly [readonly Setting[], (at: Opening) => TaskSource | Promise<TaskSource>])[] =
   [
-    [["prompt"], ({ repo, settings }) => promptSource(repo, settings.prompt ?? "", settings.initCommand)],
+    [
+      ["prompt"],
+      ({ repo, settings }) =>
+        promptSource(repo, settings.prompt ?? "", settings.expect ?? [], settings.initCommand),
+    ],
     [["evals"], (at) => evalSource(at.repo, at.settings.evals ?? [], at)],
     [
       ["feature", "features"],
@@ -41,10 +46,28 @@ const SOURCES: readonly (readonly [readonly Setting[], (at: Opening) => TaskSour
 
 function sourceOf(at: Opening): TaskSource | Promise<TaskSource> {
   const [, open] = SOURCES.find(([names]) => names.some((name) => at.settings[name] !== undefined)) ?? [];
-  return open ? open(at) : historySource(at.repo, { ...at, commits: at.settings.commits });
+  return open ? open(at) : historyWithCases(at);
+}
+
+/** Stored prompts come first, so that no limit cuts them off. */
+async function historyWithCases(at: Opening): Promise<TaskSource> {
+  const history = await historySource(at.repo, { ...at, commits: at.settings.commits });
+  const store = peekStore(at.home);
+  try {
+    return {
+      ...history,
+      candidates: [...storedCases(store, at.repo, at.initCommand), ...history.candidates],
+    };
+  } finally {
+    store.close();
+  }
 }
 
 export function checkOneSource(settings: Settings): void {
+  if (settings.expect?.length && settings.prompt === undefined)
+    throw new UsageError(
+      "--expect says what an attempt at one request must do. Give that request with --prompt.",
+    );
   const named = SOURCES.flatMap(([names]) => names.find((name) => settings[name] !== undefined) ?? []).map(
     (name) => `--${name}`,
   );

@@ -8,6 +8,7 @@ import type { Repository } from "../../workspace/repository.js";
 import { LAST_SURVEY } from "../survey/survey.js";
 import { chooseTasks, codeAmong, type Prospect, recentStretch } from "./history/choose.js";
 import { OF_SUBSTANCE } from "./history/substance.js";
+import { FROM_PROMPT } from "./prompt-source.js";
 import type { Candidate, Outline, TaskSource } from "./source.js";
 
 /** Commits that a survey wants to read. It is also repeated only when there are this many new ones. */
@@ -72,11 +73,15 @@ export async function drawUpAgenda(
     return last >= 0 && wanted < last + SURVEY_NEEDS ? last : wanted;
   };
   if (!history.chooses) {
-    return { surveyAt: standing ?? line[surveyBefore(positionOf(pending[0]?.sha))] ?? null, tasks: pending };
+    return {
+      surveyAt:
+        standing ?? line[surveyBefore(positionOf(pending.find(({ sha }) => sha !== null)?.sha))] ?? null,
+      tasks: pending,
+    };
   }
 
   const outlines = await history.outlines?.();
-  // A task from a conversation shows what the repository cannot, so it does not wait to be chosen.
+  // A task from a conversation or a stored prompt shows what the repository cannot, so it does not wait to be chosen.
   const begun = new Set([
     ...store.tasks.begunKeys(),
     ...pending.flatMap(({ key, source }) => (source ? [key] : [])),
@@ -111,19 +116,18 @@ export async function drawUpAgenda(
   return { surveyAt: standing ?? line[surveyed] ?? null, tasks: tasks() };
 }
 
-/** For commands that learn nothing on the way: the newest of substance first, then the rest by how much they have. */
+/** For commands that learn nothing on the way: stored prompts, the newest of substance, then the rest by how much they have. */
 export async function mostSubstantialFirst(
   source: Pick<TaskSource, "outlines">,
   candidates: readonly Candidate[],
 ): Promise<Candidate[]> {
   const outlines = await source.outlines?.();
-  const ranked = candidates.map((candidate) => {
-    const outline = outlines?.get(candidate.key);
-    return {
-      candidate,
-      rank: codeOf(outline).length === 0 ? -1 : Math.min(OF_SUBSTANCE, outline?.substance ?? 0),
-    };
-  });
+  const rankOf = ({ key, source: from }: Candidate): number => {
+    if (from === FROM_PROMPT) return 1;
+    const outline = outlines?.get(key);
+    return codeOf(outline).length === 0 ? -1 : Math.min(OF_SUBSTANCE, outline?.substance ?? 0);
+  };
+  const ranked = candidates.map((candidate) => ({ candidate, rank: rankOf(candidate) }));
   return ranked
     .reverse()
     .sort((a, b) => b.rank - a.rank)

@@ -90,6 +90,8 @@ export class Tasks {
       prompt,
       files,
       followUps: followUps.map((one) => one.sha),
+      // With no real change, no writer adds to what the user expects.
+      ...(realDiff === null && draft.told?.length && { checklist: draft.told }),
       baseSha: base.commit,
       base: store.putText(JSON.stringify(base)),
       realDiff: realDiff === null ? null : store.putText(realDiff),
