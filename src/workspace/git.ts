@@ -1,6 +1,9 @@
 import { existsSync } from "node:fs";
 import { execa } from "execa";
 import { UsageError } from "../support/errors.js";
+import { environmentWithout, gitAsUser } from "./as-user.js";
+
+export { environmentWithout };
 
 export interface GitOptions {
   readonly input?: string | Uint8Array;
@@ -128,15 +131,6 @@ export async function* gitStream(
   }
 }
 
-/** The process's variables whose names do not match. */
-export function environmentWithout(names: RegExp): Record<string, string> {
-  const kept: Record<string, string> = {};
-  for (const [name, value] of Object.entries(process.env)) {
-    if (value !== undefined && !names.test(name)) kept[name] = value;
-  }
-  return kept;
-}
-
 async function* spawnGit(dir: string, args: readonly string[], options: GitOptions): AsyncGenerator<Buffer> {
   const [command = "", ...rest] = args;
   const ownDiff = PRINTS_DIFFS.has(command) ? ["--no-ext-diff", "--no-textconv"] : [];
@@ -182,13 +176,6 @@ async function* spawnGit(dir: string, args: readonly string[], options: GitOptio
 
 /** Which repositories of other owners the user trusts. */
 async function readTrustedFolders(): Promise<string[]> {
-  const { stdout } = await execa("git", ["config", "-z", "--get-all", "safe.directory"], {
-    cwd: "/",
-    env: environmentWithout(/^GIT_(?!CONFIG_)/),
-    extendEnv: false,
-    stdin: "ignore",
-    reject: false,
-  });
-  const folders = stdout.split("\0").slice(0, -1);
-  return folders.map((folder) => `safe.directory=${folder}`);
+  const { values } = await (await gitAsUser()).getConfig("safe.directory");
+  return values.map((folder) => `safe.directory=${folder}`);
 }

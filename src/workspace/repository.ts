@@ -3,7 +3,8 @@ import { mkdir, mkdtemp, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { messageOf, UsageError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
-import { environmentWithout, GitError, git, gitBytes } from "./git.js";
+import { gitAsUser } from "./as-user.js";
+import { GitError, git, gitBytes } from "./git.js";
 import { allowLazyFetch } from "./partial-clone.js";
 
 export interface Repository {
@@ -113,7 +114,8 @@ export async function cloneOnce(url: string, dir: string): Promise<void> {
   await mkdir(dirname(target), { recursive: true });
   const partial = await mkdtemp(`${target}.partial-`);
   try {
-    await cloneBare(url, partial);
+    const source = /^[^/]+:/.test(url) ? url : resolve(url);
+    await (await gitAsUser()).clone(source, partial, ["--bare", "--quiet", "--no-local", "--template="]);
     await rename(partial, target);
   } catch (error) {
     if (await isFolder(join(target, "objects"))) return;
@@ -124,19 +126,6 @@ export async function cloneOnce(url: string, dir: string): Promise<void> {
   } finally {
     await rm(partial, { recursive: true, force: true });
   }
-}
-
-async function cloneBare(url: string, dir: string): Promise<void> {
-  const { simpleGit } = await import("simple-git");
-  const env = environmentWithout(/^GIT_(?!SSH|SSL|ASKPASS|CONFIG_|PROXY|EXEC_PATH)/);
-  await simpleGit({
-    config: ["core.hooksPath=/dev/null"],
-    // These let the user's own settings through. The URL comes after `--` and can set none.
-    allowEnvironment: [...Object.keys(env), "GIT_TERMINAL_PROMPT"],
-    unsafe: { allowUnsafeHooksPath: true, allowUnsafeTemplateDir: true, allowUnsafeConfigEnvCount: true },
-  })
-    .env({ ...env, GIT_TERMINAL_PROMPT: "0" })
-    .raw(["clone", "--bare", "--quiet", "--no-local", "--template=", "--", url, dir]);
 }
 
 async function isFolder(path: string): Promise<boolean> {
