@@ -34,12 +34,16 @@ function withHeader({ path, diff }: FileDiff): string {
 /** Files that the real diff only names, such as lockfiles, are left out. */
 export function fileDiffsOf(realDiff: string, paths: readonly string[]): FileDiff[] {
   const named = realDiff.indexOf(`\n${BY_A_TOOL}`);
-  const longestFirst = paths.toSorted((a, b) => b.length - a.length);
+  const byTitle = new Map(
+    paths.flatMap((path) =>
+      [`Index: ${path}`, `b/${path}`, JSON.stringify(`b/${path}`)].map((end) => [end, path]),
+    ),
+  );
   return splitDiff(named < 0 ? realDiff : realDiff.slice(0, named + 1)).flatMap((diff) => {
     const [title = ""] = diff.split("\n", 1);
-    const path = longestFirst.find((one) =>
-      [`Index: ${one}`, ` b/${one}`, ` ${JSON.stringify(`b/${one}`)}`].some((end) => title.endsWith(end)),
-    );
+    // A name may hold " b/" itself, so the longest end that names a file wins.
+    const starts = [0, ...[...title.matchAll(/ "?b\//g)].map(({ index }) => index + 1)];
+    const path = starts.map((start) => byTitle.get(title.slice(start))).find(Boolean);
     return path === undefined ? [] : [{ path, ...statusOf(diff), diff }];
   });
 }

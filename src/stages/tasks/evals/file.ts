@@ -4,9 +4,12 @@ import { readJsonFile } from "../../../support/data-file.js";
 import { commitSha, LARGEST_TASK_FILE, taskId, words } from "../fields.js";
 
 const withoutNul = z.string().regex(/^[^\0]*$/, "must not hold a NUL character");
-const command = withoutNul.trim();
+const atMost = (chars: number) =>
+  [chars, `must be at most ${chars.toLocaleString("en")} characters`] as const;
+const command = withoutNul.trim().max(...atMost(100_000));
+const address = words.max(...atMost(1000));
 
-const insidePath = words
+const insidePath = address
   .transform((path) => posix.normalize(path.replaceAll("\\", "/")))
   .refine(
     (path) => !/^\/|^\.\.(\/|$)|\p{Cc}/u.test(path),
@@ -22,7 +25,10 @@ const binInstall = z.object({
 const fileDiff = z.object({
   path: insidePath,
   status: z.enum(["added", "modified", "deleted", "renamed"]),
-  oldPath: z.string().nullish(),
+  oldPath: z
+    .string()
+    .max(...atMost(1000))
+    .nullish(),
   diff: z.string(),
 });
 
@@ -37,7 +43,7 @@ const evalCommit = z.object({
 
 /** BuffBench's format. Other fields, such as `spec`, are allowed and not used. */
 const evalFileSchema = z.object({
-  repoUrl: words,
+  repoUrl: address,
   initCommand: command.nullish(),
   binInstalls: z.array(binInstall).nullish(),
   env: z

@@ -23,6 +23,9 @@ const CONTAINER = "[^/]*(Docker|Container)file[^/]*";
 const SET_UP = named(String.raw`${CONTAINER} [^/]+\.(ya?ml|tf|hcl|cmake|mk) CMakeLists\.txt Makefile
   \.?devcontainer\.json`);
 
+/** A longer line is data or minified code, and is compared as it is. */
+const LONGEST_LINE = 1000;
+
 const NUMBER = String.raw`v?\d[\w.*+-]*`;
 const after = (lead: string, value = NUMBER): RegExp => new RegExp(`(?<=${lead})${value}`, "gi");
 const CHECKSUM = /\b[0-9a-f]{32,}\b|\bsha\d+-[\w+/]{20,}=*/g;
@@ -79,19 +82,22 @@ export function changesOnlyVersions(diff: string): boolean {
   // A file with no hunk was moved, made executable or added empty.
   return files.every(({ path, removed, added }) => {
     if (removed.join("\n") === added.join("\n")) return false;
+    if (removed.length !== added.length && !RESOLVED_LIST.test(path)) return false;
     const [before, now] = [blanked(path, removed), blanked(path, added)];
     if (before.join("\n") === now.join("\n")) return true;
-    return RESOLVED_LIST.test(path) && now.some((line, at) => isMoved(line, added[at], before, removed));
+    const [oldShapes, oldLines] = [new Set(before), new Set(removed)];
+    return (
+      RESOLVED_LIST.test(path) &&
+      now.some((shape, at) => oldShapes.has(shape) && !oldLines.has(added[at] ?? ""))
+    );
   });
-}
-
-function isMoved(blank: string, line: string | undefined, before: string[], removed: string[]): boolean {
-  return before.includes(blank) && !removed.includes(line ?? "");
 }
 
 function blanked(path: string, lines: readonly string[]): string[] {
   const versions = SPELLINGS.filter(({ paths }) => paths.test(path)).flatMap(({ versions }) => versions);
-  return lines.map((line) => versions.reduce((text, version) => text.replace(version, "§"), line));
+  const blank = (line: string): string =>
+    versions.reduce((text, version) => text.replace(version, "§"), line);
+  return lines.map((line) => (line.length > LONGEST_LINE ? line : blank(line)));
 }
 
 /** One piece for each file, in git's style or the `Index:` style. */
