@@ -48,8 +48,18 @@ export class Timeline {
     const { survey, state } = edit;
     if (survey && (sha === null ? state === "open" : !this.afterSurvey.get(survey.commit)?.has(sha)))
       return true;
+    // A stored prompt has no answer to give away.
+    if (key.startsWith("prompt:")) return false;
     const positionOf = (name: string): number => this.positions.get(name) ?? -1;
-    return learnedFrom(this.store, edit).some((source) => positionOf(source.key) > positionOf(key));
+    // A task is read with its follow-ups, whose diffs show the commits up to them.
+    const lastReadOf = (source: TaskRow): number =>
+      Math.max(
+        positionOf(source.key),
+        ...(source.followUps ?? []).map((later) => positionOf(`commit:${later}`)),
+      );
+    return learnedFrom(this.store, edit).some(
+      (source) => source.key !== key && lastReadOf(source) > positionOf(key),
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 import { readerOf } from "../../agent-docs/doc-sets.js";
+import { describeChange, removedText } from "../../agent-docs/editing/change.js";
 import { rebased } from "../../agent-docs/editing/revisions.js";
 import { chainsOf, standings } from "../../agent-docs/editing/standing.js";
 import { workTree } from "../../agent-docs/files/tree.js";
@@ -26,23 +27,25 @@ export interface Applied {
   readonly warnings: string[];
 }
 
-interface Choice {
+export interface Choice {
   readonly ids: readonly string[];
   readonly dryRun: boolean;
   /** Also takes every edit that is on trial. */
   readonly untested?: boolean;
 }
 
-/** Writes the named edits to the work tree, or all kept ones if none is named. */
-export async function applyEdits(
-  repo: Repository,
-  store: Store,
-  { ids, dryRun, untested = false }: Choice,
-): Promise<Applied> {
+/** The named edits, or all kept ones if none is named. */
+export function chosenEdits(store: Store, { ids, untested }: Choice): EditRow[] {
   const named = ids.length > 0 ? namedEdits(store, ids) : store.edits.kept();
-  const wanted = untested
+  return untested
     ? liveEdits(store).filter(({ id, state }) => state === "open" || named.some((edit) => edit.id === id))
     : named;
+}
+
+/** Writes the chosen edits to the work tree. */
+export async function applyEdits(repo: Repository, store: Store, choice: Choice): Promise<Applied> {
+  const { dryRun } = choice;
+  const wanted = chosenEdits(store, choice);
   const docs = await readEditedFiles(
     workTree(repo),
     wanted.map(({ path }) => path),
@@ -77,6 +80,14 @@ export async function applyEdits(
     diff: planDiff(plan),
     warnings,
   };
+}
+
+/** A sentence for each edit that takes lines away, so that no deletion goes unseen. */
+export function describeEdits(store: Store, ids: readonly number[]): string[] {
+  return ids
+    .map((id) => store.edits.get(id))
+    .filter((edit) => removedText(edit).trim() !== "")
+    .map((edit) => `Edit ${edit.id} (${edit.path}) ${describeChange(edit)}.`);
 }
 
 /** An edit holds the whole page, so it brings along the edits that it was built on. */

@@ -45,7 +45,7 @@ export async function holderOf(
   const log = await git(repo.root, ["log", "-z", "-1", format, tip, `^${head}`, "--"]);
   if (log === "") return "nobody";
   const [committer, subject = "", trailer = ""] = log.replace(/\0$/, "").split("\x1f");
-  // nightschool builds only on HEAD and on itself, so below its commit lie only its own and a former HEAD.
+  // nightschool builds only on HEAD's history and on itself, so none of the user's commits lies only below its own.
   const isEdit = committer === "nightschool@localhost" && trailer.trim() !== "";
   if (isEdit && isOwn({ sha: tip, edit: Number(trailer), subject })) return "self";
   if (await isMergedByContent(repo, tip, head)) return "nobody";

@@ -1,14 +1,16 @@
 import type PQueue from "p-queue";
 import { readerOf } from "../../agent-docs/doc-sets.js";
+import { rebased } from "../../agent-docs/editing/revisions.js";
 import type { RunHook } from "../../machinery/hooks.js";
 import type { Log } from "../../model/events.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import { messageOf } from "../../support/errors.js";
-import { oneLine } from "../../support/text.js";
+import type { DocSet } from "../../workspace/doc-set.js";
 import type { Repository } from "../../workspace/repository.js";
 import { openRepository } from "../../workspace/repository.js";
 import { type BranchMemo, branchMemo } from "./memo.js";
+import { subjectOf, withMessages } from "./message.js";
 import { type Claim, syncDocsBranch } from "./sync.js";
 
 interface Needs {
@@ -46,14 +48,16 @@ export class Branch {
   }
 }
 
-/** Makes `nightschool/docs` hold one commit for each kept edit that HEAD lacks. Returns a warning, if there is one. */
+/** Makes `nightschool/docs` hold one commit for each kept edit that the default branch lacks. Returns a warning, if there is one. */
 export async function updateBranch(
   repo: Repository,
   store: Store,
   entryFiles: readonly string[],
 ): Promise<string | null> {
-  const commits = store.edits.kept().map((edit) => ({ edit, message: commitMessage(store, edit) }));
-  const options = { entryFiles, reader: readerOf(store) };
+  const kept = store.edits.kept();
+  const commits = await withMessages(repo, store, kept);
+  const rebase = (docs: DocSet): EditRow[] => rebased(store, docs, kept);
+  const options = { entryFiles, reader: readerOf(store), rebase };
   return (await syncDocsBranch(repo, commits, options, claimOf(store))).warning;
 }
 
@@ -74,25 +78,4 @@ function claimOf(store: Store): Claim {
     // A new store has kept nothing when it first gets here, and from then on owns only what it made.
     settle: (isWhole) => note({ isWhole, ...(tips === null && isNew && { tips: [] }) }),
   };
-}
-
-function subjectOf({ content, before, path }: EditRow): string {
-  return oneLine(`${content === null ? "Remove" : before === null ? "Add" : "Revise"} ${path}`, 1000);
-}
-
-function commitMessage(store: Store, edit: EditRow): string {
-  const source = store.sourceTaskOf(edit);
-  const paragraphs = [
-    subjectOf(edit),
-    edit.summary,
-    edit.reasoning,
-    edit.reason ?? "",
-    source ? `Learned from: ${oneLine(source.title, 200)} (${source.sha?.slice(0, 10) ?? source.key})` : "",
-    edit.survey ? `Learned from the history up to ${edit.survey.commit.slice(0, 10)}` : "",
-    store.runs.get(edit.runId).setup.simulated ? "These figures are simulated." : "",
-  ];
-  return paragraphs
-    .map((text) => oneLine(text, 1000))
-    .filter(Boolean)
-    .join("\n\n");
 }

@@ -1,35 +1,11 @@
-import { type EntryOptions, withEdits } from "../../agent-docs/editing/overlay.js";
-import { standings } from "../../agent-docs/editing/standing.js";
-import {
-  changedFiles,
-  obstacleTo,
-  obstacleToCommit,
-  obstacleToLines,
-  onlyImports,
-} from "../../agent-docs/editing/write-back.js";
-import { commitTree, workTree } from "../../agent-docs/files/tree.js";
-import { readEditedFiles } from "../../agent-docs/loading/agent-docs.js";
-import type { Edit } from "../../model/edit.js";
-import { oneLine, printable } from "../../support/text.js";
+import { oneLine } from "../../support/text.js";
 import { GitError, git } from "../../workspace/git.js";
 import { type Repository, resolveRef } from "../../workspace/repository.js";
-import {
-  DOCS_BRANCH,
-  EDIT_TRAILER,
-  type EditCommit,
-  holderOf,
-  isCheckedOut,
-  moveBranch,
-  refOf,
-} from "./branch-ref.js";
-import { writeTree } from "./write-tree.js";
+import { baseOf } from "./base.js";
+import { DOCS_BRANCH, type EditCommit, holderOf, isCheckedOut, moveBranch, refOf } from "./branch-ref.js";
+import { type CommitOptions, type Committing, planCommits, writeCommits } from "./commits.js";
 
 export { DOCS_BRANCH } from "./branch-ref.js";
-
-interface KeptEdit {
-  readonly edit: Edit;
-  readonly message: string;
-}
 
 interface BranchState {
   /** Where the branch stands now, or null if there is none. */
@@ -51,13 +27,13 @@ export interface Claim {
 const SOLE_CLAIM: Claim = { branch: DOCS_BRANCH, isOwn: () => true, take: () => {}, settle: () => {} };
 
 /**
- * Makes the docs branch the user's HEAD plus a commit for each edit that HEAD lacks. The commits are
+ * Makes the docs branch the user's finished work plus a commit for each edit that this lacks. The commits are
  * built aside and the branch moves in one step, so a kill leaves the old branch or the new.
  */
 export async function syncDocsBranch(
   repo: Repository,
-  kept: readonly KeptEdit[],
-  options: EntryOptions,
+  kept: readonly Committing[],
+  options: CommitOptions,
   claim = SOLE_CLAIM,
 ): Promise<BranchState> {
   const head = (await resolveRef(repo.root, "HEAD")) ?? repo.head;
@@ -109,58 +85,26 @@ async function chooseBranch(
 async function commitEdits(
   repo: Repository,
   head: string,
-  kept: readonly KeptEdit[],
-  options: EntryOptions,
+  kept: readonly Committing[],
+  options: CommitOptions,
   branch: string,
 ): Promise<{ tip: string | null; warnings: string[]; isWhole: boolean }> {
   if (kept.length === 0) return { tip: null, warnings: [], isWhole: true };
-  const [tree, checkout] = [commitTree(repo, head), workTree(repo)];
-  const edits = kept.map(({ edit }) => edit);
-  let docs = await readEditedFiles(
-    tree,
-    edits.map((edit) => edit.path),
+  const base = await baseOf(
+    repo,
+    head,
+    kept.map(({ edit }) => edit.path),
   );
-  const standing = standings(edits, docs);
-  const obstacles = new Map<string, string | null>();
-  const obstacleAt = async (path: string): Promise<string | null> => {
-    if (!obstacles.has(path)) {
-      const obstacle =
-        (await obstacleToCommit(tree, checkout, path, edits)) ?? obstacleToLines(docs, edits, path);
-      obstacles.set(path, obstacle ?? (await obstacleTo(tree, path)));
-    }
-    return obstacles.get(path) ?? null;
-  };
-  // HEAD's date and not the clock's, so that the same edits always give the same commits.
-  const date = `@${await git(repo.root, ["log", "-1", "--format=%ct", head, "--"])} +0000`;
-  const env = { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date };
-  const warnings = new Set<string>();
-  let tip = head;
-  for (const { edit, message } of kept) {
-    if (standing.get(edit.id) === "taken") continue;
-    const edited = withEdits(docs, [edit], options);
-    const changes = changedFiles(docs, edited);
-    let obstacle = await obstacleAt(edit.path);
-    for (const path of [...changes.keys()]) {
-      const found = await obstacleAt(path);
-      if (found === null) continue;
-      if (!onlyImports(docs, edits, path)) obstacle ??= found;
-      else if (obstacle === null)
-        warnings.add(`${branch} lacks the import of AGENTS.md in ${path}: ${found}.`);
-      changes.delete(path);
-    }
-    // The edit holds the whole page, so its commit would carry or undo a change of the user's.
-    if (standing.get(edit.id) === "changed")
-      obstacle ??= `${edit.path} at HEAD is not the text that it was written for`;
-    if (obstacle !== null) {
-      warnings.add(`Edit ${edit.id} is not on ${branch}: ${obstacle}. Take it with \`nightschool apply\`.`);
-      continue;
-    }
-    const input = `${printable(message).trim() || `Edit ${edit.path}`}\n\n${EDIT_TRAILER}: ${edit.id}\n`;
-    tip = await git(repo.root, ["commit-tree", "-p", tip, await writeTree(repo.root, tip, changes)], {
-      input,
-      env,
-    });
-    docs = edited;
-  }
-  return { tip: tip === head ? null : tip, warnings: [...warnings], isWhole: warnings.size === 0 };
+  const plan = await planCommits(repo, base, kept, options);
+  // The base's date and not the clock's, so that the same edits always give the same commits.
+  const date = `@${await git(repo.root, ["log", "-1", "--format=%ct", base.commit, "--"])} +0000`;
+  const tip = await writeCommits(repo, base, plan, { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date });
+  const warnings = [
+    ...[...new Set(plan.lacking)].map((text) => `${branch} ${text}`),
+    ...plan.leftOff.map(
+      ({ edit, why }) => `Edit ${edit} is not on ${branch}: ${why}. Take it with \`nightschool apply\`.`,
+    ),
+  ];
+  const caveats = tip !== null && base.caveat !== null ? [`${branch} ${base.caveat}`] : [];
+  return { tip, warnings: [...warnings, ...caveats], isWhole: warnings.length === 0 };
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { updateBranch } from "../../../src/stages/branch/branch.js";
 import { branchToMerge } from "../../../src/stages/branch/memo.js";
+import { inStyleOf } from "../../../src/stages/branch/message.js";
 import { syncDocsBranch } from "../../../src/stages/branch/sync.js";
 import { openRepository } from "../../../src/workspace/repository.js";
 import { edit, NO_AGENTS, snapshot } from "../../agent-docs/helpers.js";
@@ -85,6 +86,34 @@ test.each([
   expect((await sync(dir, A, B)).warning).toBeNull();
   expect(subjects(dir)).toEqual(["Keep 2"]);
   expect(git(dir, "rev-parse", `${BRANCH}^`)).toBe(git(dir, "rev-parse", "HEAD"));
+});
+
+test("starts from the default branch, without unfinished or unpushed work", async () => {
+  const dir = makeRepo({ "AGENTS.md": "Own\n" });
+  const start = git(dir, "rev-parse", "HEAD");
+  const below = async () => [(await sync(dir, A)).warning, git(dir, "rev-parse", `${BRANCH}^`)];
+  git(dir, "switch", "-c", "half-done");
+  commit(dir, "Sketch", { "draft.js": "", "AGENTS.md": "Own\n\nUnfinished\n" });
+  expect(await below()).toEqual([null, start]);
+
+  git(dir, "switch", "main");
+  git(dir, "branch", "-m", "release/next");
+  git(dir, "update-ref", "refs/remotes/origin/release/next", start);
+  git(dir, "symbolic-ref", "refs/remotes/origin/HEAD", "refs/remotes/origin/release/next");
+  commit(dir, "Not pushed", { "draft.js": "" });
+  expect(await below()).toEqual([null, start]);
+  const reworded = commit(dir, "Reword", { "AGENTS.md": "Mine\n" });
+  expect(await below()).toEqual([expect.stringContaining("not yet on origin/release/next"), reworded]);
+});
+
+test.each([
+  [["Add a", "Mend b", "fix: c"], "Revise AGENTS.md"],
+  [["feat(api): add a", "fix!: mend b", "Start"], "docs: revise AGENTS.md"],
+  [["Feat(api): Add a", "Fix: Mend b", "Chore: c"], "Docs: Revise AGENTS.md"],
+  [["feat(api): add a", "doc(cli): mend b", "fix(ui): c"], "doc(agents): revise AGENTS.md"],
+  [["[core] Added a", "[ui] Fixed b", "[core] Mend c"], "[docs] Revised AGENTS.md"],
+])("after %j the subject is %j", (subjects, expected) => {
+  expect(inStyleOf(subjects, "Revise AGENTS.md")).toBe(expected);
 });
 
 test("follows HEAD when the commit that it was built on is rewritten", async () => {
