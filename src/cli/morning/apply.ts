@@ -37,6 +37,7 @@ export const applyCommand = defineCommand({
     diff: z.string(),
     warnings: z.array(z.string()).describe("Entry files that could not be given their import"),
     branch: z.string().nullable().describe("The branch that --branch made, or would"),
+    pullRequest: z.string().nullable().describe("With --branch, the pull request's text in Markdown"),
   }),
   run: (flags) =>
     withStore(flags, async (store, { repo }) => {
@@ -48,7 +49,10 @@ export const applyCommand = defineCommand({
       const done = await (name === null
         ? applyEdits(repo, store, choice)
         : applyToBranch(repo, store, choice, name));
-      const json = { ...done, branch: done.applied.length > 0 ? name : null };
+      const branch = done.applied.length > 0 ? name : null;
+      const { pullRequest } = await import("../../stages/report/pull-request.js");
+      const edits = done.applied.map((id) => store.edits.get(id));
+      const json = { ...done, branch, pullRequest: branch === null ? null : pullRequest(store, edits) };
       const left = json.changedSince.map(
         ({ edit, path }) => `${path} has changed since you took edit ${edit}, and stays as it is.`,
       );
@@ -56,7 +60,11 @@ export const applyCommand = defineCommand({
         json.files.length === 0
           ? whyNothing(json, store)
           : describe(json, describeEdits(store, json.applied));
-      return { json, text: [...lines, ...left, ...json.warnings].join("\n") };
+      const text =
+        json.pullRequest === null || json.dryRun
+          ? []
+          : ["", "The pull request's text:", "", json.pullRequest];
+      return { json, text: [...lines, ...left, ...json.warnings, ...text].join("\n") };
     }),
 });
 

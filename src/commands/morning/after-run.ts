@@ -1,9 +1,9 @@
 import type { NightEvent } from "../../model/events.js";
 import type { Project } from "../../settings/project.js";
-import { writeReports } from "../../stages/report/write.js";
 import { openStore } from "../../store/store.js";
 import { messageOf } from "../../support/errors.js";
 import { count } from "../../support/text.js";
+import { leaveReport } from "../report.js";
 import { applyEdits } from "./apply.js";
 
 /** `run --apply`. A refusal takes nothing away from the night, so it is a warning and no failure. */
@@ -27,7 +27,7 @@ export async function applyAfterRun(
     const run = store.runs.latestOfProcess(process.pid);
     if (run) store.events.insert({ runId: run.id, at: Date.now(), type: event.type, event });
     onEvent(event);
-    await writeReports(store);
+    if (run) await leaveReport(store, run.id);
     return outcome;
   } finally {
     store.close();
