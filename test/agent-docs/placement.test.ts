@@ -31,11 +31,47 @@ test.each([
   { "website/docusaurus.config.js": "export default { path: '../docs' }" },
   { ".github/workflows/p.yml": "- uses: actions/upload-pages-artifact@v3\n  with:\n    path: ./docs\n" },
   { ".gitignore": "/docs/\n" },
+  { ".gitattributes": "docs/** linguist-generated\n" },
+  { Makefile: "docs:\n\tpython pdoc/cli.py -o docs\n" },
+  { "scripts/build-docs.sh": "rm -rf build docs/*\n" },
+  { "docs/a.html": "" },
 ])("no new page goes into the site of %j unless the scope says so", async (files) => {
   const { guard } = await setUp(files);
   expect(await guard("docs/new.md")).toBe("scope");
   expect(await guard(".agents/docs/new.md")).toBeNull();
   expect(await guard("docs/new.md", "Text", { scope: ["docs/**"] })).toBeNull();
+});
+
+test("an entry file goes into no folder of which a build takes every file", async () => {
+  const closed = [
+    "site/src/pages",
+    "db/migrations",
+    "test/golden",
+    "web/ui",
+    "crate/data",
+    "pkg/rules",
+    "py/kit",
+    "src/tips",
+  ];
+  const open = ["docs", "web", "web/sql", "crate/src", "pkg/lib", "src/routes", "tools"];
+  const { guard } = await setUp({
+    ...Object.fromEntries([...closed, ...open].map((folder) => [`${folder}/a.txt`, ""])),
+    "web/main.go": "//go:embed all:ui sql/*.sql\n",
+    "crate/src/lib.rs": 'static DATA: Dir = include_dir!("$CARGO_MANIFEST_DIR/data");\n',
+    "pkg/package.json": '{ "files": ["rules/", "lib/**/*.js"] }',
+    "MANIFEST.in": "graft py/kit\nrecursive-include tools *.py\n",
+    "src/tips.js": 'import.meta.glob("./tips/*.md");\n',
+    Makefile: "clean:\n\trm -rf tools/*.o docs/_build\n\t[ -d docs ] || exit\n",
+  });
+  for (const folder of [...closed, ...open])
+    expect.soft(await guard(`${folder}/AGENTS.md`), folder).toBe(closed.includes(folder) ? "scope" : null);
+});
+
+test("a lesson goes nowhere that the coding agent never reads", async () => {
+  const { guard } = await setUp({ "AGENTS.md": "Own\n", "CLAUDE.md": "Own\n" });
+  const places = ["CLAUDE.md", "GEMINI.md", "AGENTS.md", "src/CLAUDE.md"];
+  const refusals = await Promise.all(places.map((path) => guard(path, "Text", { reader: "codex" })));
+  expect(refusals).toEqual(["scope", "scope", null, null]);
 });
 
 test("in a site, a page of an earlier release can be mended and one for people cannot", async () => {
@@ -79,7 +115,9 @@ test("lessons follow the folder, the rules and the skills that the repository us
     ["src/AGENTS.md", "Text", null],
     [".claude/rules/old.md", `${RULE}New\n`, null],
     [".claude/skills/ship/SKILL.md", null, null],
-    [".cursor/rules/a.mdc", "---\nglobs: *.ts\n---\nText", null],
+    [".cursor/rules/a.mdc", "---\nglobs: *.{ts,js},lib/**\n---\nText", null],
+    [".cursor/rules/a.mdc", '---\nglobs: "src/**"\n---\nText', "format"],
+    [".cursor/rules/a.mdc", "---\nglobs: lib/**\n---\nText", "format"],
     ["src/agents.md", "Text", "scope"],
     ["dist/AGENTS.md", "Text", "scope"],
     ["nowhere/AGENTS.md", "Text", "scope"],

@@ -25,7 +25,7 @@ export { kindOfChange } from "./change.js";
 export type { EntryOptions } from "./entry-files.js";
 
 type Draft = Record<string, DocFile>;
-type PageEdit = Pick<Edit, "path" | "summary" | "content" | "before">;
+export type PageEdit = Pick<Edit, "path" | "summary" | "content" | "before">;
 
 /** The docs with the edits made in order, the index up to date, and every entry file leading to it. */
 export function withEdits(

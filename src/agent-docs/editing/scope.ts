@@ -1,9 +1,9 @@
-import picomatch from "picomatch";
+import { pathMatcher } from "../../support/globs.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { RULE_FORMATS, SKILL_FOLDERS } from "../files/doc-kinds.js";
 import { fencedLines } from "../files/markdown.js";
 import { namesOf, pageText } from "../files/pages.js";
-import { ENTRY_FILES, sameName } from "../files/paths.js";
+import { ENTRY_FILES, foldName, sameName } from "../files/paths.js";
 import { SPARE_FOLDER } from "../loading/layout.js";
 
 export const PAGE_GLOBS = ["docs/**", `${SPARE_FOLDER}/**`];
@@ -23,7 +23,7 @@ export function matches(globs: readonly string[], path: string): boolean {
     .map((glob) => glob.trim().replace(/^\.?\/|\/$/g, ""))
     .filter((glob) => glob !== "" && glob !== "!");
   const covers = (glob: string): boolean =>
-    sameName(glob, path) || picomatch.isMatch(path, [glob, `${glob}/**`], { dot: true, nocase: true });
+    sameName(glob, path) || pathMatcher([foldName(glob), foldName(`${glob}/**`)])(foldName(path));
   return (
     patterns.some((glob) => !glob.startsWith("!") && covers(glob)) &&
     !patterns.some((glob) => glob.startsWith("!") && covers(glob.slice(1)))

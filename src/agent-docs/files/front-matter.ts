@@ -3,6 +3,8 @@ import { z } from "zod";
 
 const FRONT_MATTER =
   /^(---|\+\+\+)[ \t]*\r?\n(?:[ \t]*(?:#.*)?\r?\n)*["']?[\w-]+["']? *[:=].*\r?\n(?:.*\r?\n)*?\1[ \t]*(?:\r?\n|$)/;
+/** The parser compares every key with every other. */
+const MOST_YAML_CHARS = 64_000;
 const fieldsSchema = z.record(z.string(), z.unknown());
 
 /** The lines that must stay first in the file, or "". */
@@ -23,8 +25,9 @@ export function readFrontMatter(text: string): { fields: Record<string, unknown>
   return { fields: Object.fromEntries(pairs), isYaml: false };
 }
 
-/** Undefined if the text is no YAML. */
+/** Undefined if the text is no YAML, or is too long to be settings. */
 export function parseYaml(text: string): unknown {
+  if (text.length > MOST_YAML_CHARS) return undefined;
   try {
     return parse(text, { logLevel: "error" });
   } catch {

@@ -1,10 +1,12 @@
+import { createReadStream } from "node:fs";
 import { lstat, readdir, readFile, readlink } from "node:fs/promises";
 import { join, posix } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { codeOf } from "../../support/errors.js";
 import { git, gitBytes } from "../../workspace/git.js";
 import { listFilesAt, type Repository, readFileAt } from "../../workspace/repository.js";
 import { filesNotCheckedOut } from "../../workspace/sparse.js";
-import { sameName } from "./paths.js";
+import { foldName, sameName } from "./paths.js";
 
 /** `foreign` is a submodule, another repository or a special file. */
 type NodeKind = "file" | "link" | "folder" | "foreign";
@@ -15,7 +17,8 @@ export interface Tree {
   readonly root: string;
   /** A folder's names. The root is "". */
   list(folder: string): Promise<Listing>;
-  read(path: string): Promise<Buffer>;
+  /** With `maxBytes` it may stop there, so that a huge file costs no more than a large one. */
+  read(path: string, maxBytes?: number): Promise<Buffer>;
   readLink(path: string): Promise<string>;
   /** Where git cannot make symlinks, it writes a file that holds the target. That target, or null for a true file. */
   standInFor(path: string): Promise<string | null>;
@@ -47,7 +50,10 @@ export function workTree(repo: Repository): Tree {
   return {
     root: repo.root,
     list: remembered((folder) => listFolder(join(repo.root, folder))),
-    read: (path) => readFile(join(repo.root, path)),
+    read: (path, maxBytes) =>
+      maxBytes === undefined
+        ? readFile(join(repo.root, path))
+        : buffer(createReadStream(join(repo.root, path), { end: maxBytes - 1 })),
     readLink: (path) => readlink(join(repo.root, path)),
     standInFor: (path) => standInTarget(repo.root, path),
     async files() {
@@ -150,9 +156,11 @@ export async function wholeWorkTree(repo: Repository): Promise<Tree> {
     list: remembered(
       async (folder) => new Map([...(folders.get(folder) ?? []), ...(await tree.list(folder))]),
     ),
-    read: orFromGit(tree.read, (blob, path) =>
-      gitBytes(repo.root, ["cat-file", "--filters", `--path=${path}`, blob]),
-    ),
+    read: (path, maxBytes) =>
+      orFromGit(
+        () => tree.read(path, maxBytes),
+        (blob) => gitBytes(repo.root, ["cat-file", "--filters", `--path=${path}`, blob]),
+      )(path),
     readLink: orFromGit(tree.readLink, (blob) => git(repo.root, ["cat-file", "blob", blob])),
     standInFor: orFromGit(tree.standInFor, async () => null),
     isCommitted: orFromGit(tree.isCommitted, async () => true),
@@ -203,6 +211,22 @@ export async function locate(tree: Tree, path: string): Promise<Located | null> 
   return { path: walked.join("/"), kind, links, folderLinks };
 }
 
+const foldings = new WeakMap<Listing, Map<string, string>>();
+
+/** Of names that fold alike, the first in order counts. */
+function foldedNames(listing: Listing): ReadonlyMap<string, string> {
+  const names =
+    foldings.get(listing) ??
+    new Map(
+      [...listing.keys()]
+        .sort()
+        .toReversed()
+        .map((name) => [foldName(name), name]),
+    );
+  foldings.set(listing, names);
+  return names;
+}
+
 function nameIn(listing: Listing, name: string): string | undefined {
-  return listing.has(name) ? name : [...listing.keys()].sort().find((other) => sameName(other, name));
+  return listing.has(name) ? name : foldedNames(listing).get(foldName(name));
 }

@@ -31,6 +31,10 @@ export async function isIgnored(root: string, path: string): Promise<boolean> {
   return (await ask(root, ["check-ignore", "--no-index"], path)).length > 0;
 }
 
+export async function isMarkedGenerated(root: string, path: string): Promise<boolean> {
+  return ["set", "true"].includes((await attributeOf(root, path, "linguist-generated")) ?? "");
+}
+
 /** The attribute's value for the path, or null if it has none. */
 export async function attributeOf(root: string, path: string, name: string): Promise<string | null> {
   const [, , value = "unset"] = await ask(root, ["check-attr", name], path);

@@ -1,5 +1,5 @@
-import picomatch from "picomatch";
 import { UsageError } from "../../support/errors.js";
+import { pathMatcher } from "../../support/globs.js";
 import { oneLine } from "../../support/text.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { type Repository, resolveRef } from "../../workspace/repository.js";
@@ -95,8 +95,7 @@ function namedBySettings(docs: DocSet, paths: readonly string[]): string[] {
   const named = DOC_SETTINGS.flatMap((setting) => {
     const names = namedBySetting(docs, setting);
     const globs = setting.holds === "names" ? names.map((name) => `**/${name}`) : names;
-    const isNamed = picomatch(globs, { dot: true });
-    return globs.length === 0 ? [] : [...names, ...paths.filter((path) => isNamed(path))];
+    return [...names, ...paths.filter(pathMatcher(globs))];
   });
   return named.filter((path) => isAgentPage(path) && !isEntryFile(path));
 }

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { UsageError } from "../../support/errors.js";
 import type { DocFile } from "../../workspace/doc-set.js";
 import { DOC_SETTINGS, kindOfDoc } from "../files/doc-kinds.js";
 import { decode } from "../files/encoding.js";
@@ -38,7 +39,7 @@ export class DocCollector {
       if (found === null || found.kind === "folder") continue;
       this.addLinks(found);
       if (found.kind === "missing") docs[found.path] = { kind: "absent" };
-      else if (mayRead(found.path)) docs[found.path] = docFile(await tree.read(found.path));
+      else if (mayRead(found.path)) docs[found.path] = docFile(await this.readWhole(found.path));
       entries.push(found);
     }
     return entries;
@@ -50,7 +51,7 @@ export class DocCollector {
       for (const file of setting.files) {
         const found = await locate(this.tree, file);
         if (found?.kind !== "file") continue;
-        const bytes = await this.tree.read(found.path);
+        const bytes = await this.readWhole(found.path);
         const bare = onlyDocSetting(file, decode(bytes).text, setting);
         if (bare === null) continue;
         this.docs[file] = docFile((await this.tree.isCommitted(found.path)) ? bytes : Buffer.from(bare));
@@ -83,13 +84,13 @@ export class DocCollector {
     return found?.kind === "file" && mayRead(found.path) && (await this.read(found)) ? found : null;
   }
 
-  /** Past any limit. */
+  /** Past the limits of number and total size. */
   async addPaths(paths: readonly string[]): Promise<void> {
     for (const path of paths) {
       const found = await locate(this.tree, path);
       if (found?.kind !== "file" || isEntryFile(path)) continue;
       this.addLinks(found);
-      this.docs[found.path] = docFile(await this.tree.read(found.path));
+      this.docs[found.path] = docFile(await this.readWhole(found.path));
     }
   }
 
@@ -107,10 +108,17 @@ export class DocCollector {
     }
   }
 
+  /** For a file that cannot be left out: edits are written into it, or it says which docs there are. */
+  private async readWhole(path: string): Promise<Buffer> {
+    const bytes = await this.tree.read(path, MAX_PAGE_BYTES + 1);
+    if (bytes.length <= MAX_PAGE_BYTES) return bytes;
+    throw new UsageError(`${path} is larger than 1 MB, the limit for a file that agents load. Shorten it.`);
+  }
+
   private async read(found: Located): Promise<boolean> {
     const isNew = !Object.hasOwn(this.docs, found.path);
     if (isNew) {
-      const bytes = this.pages < MAX_PAGES ? await this.tree.read(found.path) : null;
+      const bytes = this.pages < MAX_PAGES ? await this.tree.read(found.path, MAX_PAGE_BYTES + 1) : null;
       if (bytes === null || bytes.length > MAX_PAGE_BYTES || this.bytes + bytes.length > MAX_TOTAL_BYTES) {
         this.leftOut.push({ path: found.path, why: "the docs are past their limit of size or number" });
         return false;

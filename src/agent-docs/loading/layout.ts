@@ -4,7 +4,7 @@ import type { Repository } from "../../workspace/repository.js";
 import { kindOfDoc } from "../files/doc-kinds.js";
 import { listPages, servesAsEntry } from "../files/pages.js";
 import { locate, workTree } from "../files/tree.js";
-import { isIgnored } from "../files/users-git.js";
+import { isIgnored, isMarkedGenerated } from "../files/users-git.js";
 import { findSites, type Site, siteOf } from "./sites.js";
 
 /** Where this repository has room for new pages. */
@@ -43,8 +43,10 @@ async function sitesOf(repo: Repository): Promise<readonly Site[]> {
   const known = knownSites.get(repo);
   if (known !== undefined) return known;
   const sites = await findSites(workTree(repo));
-  if (await isIgnored(repo.root, "docs/"))
+  if (await isIgnored(repo.root, "docs/page.md"))
     sites.push({ folder: "docs", why: "is ignored by git, as build output is" });
+  if (await isMarkedGenerated(repo.root, "docs/page.md"))
+    sites.push({ folder: "docs", why: "is marked as generated in .gitattributes" });
   knownSites.set(repo, sites);
   return sites;
 }

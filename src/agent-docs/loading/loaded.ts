@@ -1,8 +1,8 @@
 import { posix } from "node:path";
-import picomatch from "picomatch";
 import type { DocLoading, RuleFormat } from "../../agents/doc-loading.js";
 import type { PresetName } from "../../agents/presets/all.js";
 import { DOC_LOADING } from "../../agents/presets/all.js";
+import { pathMatcher } from "../../support/globs.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { areaOf, kindOfDoc, liesIn } from "../files/doc-kinds.js";
 import { readFrontMatter, stringsIn } from "../files/front-matter.js";
@@ -93,10 +93,7 @@ function foundByPlace(loading: DocLoading, docs: DocSet): Record<Exclude<When, "
   const globs = setting?.holds === "globs" ? namedBySetting(docs, setting) : [];
   const isIn = (list: readonly string[], name: string): boolean => list.some((one) => liesIn(name, one));
   const found = {
-    start: [
-      ...firstGroup(entries, ""),
-      ...names.filter((name) => picomatch.isMatch(name, globs, { dot: true })),
-    ],
+    start: [...firstGroup(entries, ""), ...names.filter(pathMatcher(globs))],
     touch: folders.flatMap((folder) => firstGroup(nested, folder)),
     demand: names.filter(
       (name) =>

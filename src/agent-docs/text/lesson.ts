@@ -1,4 +1,4 @@
-import picomatch from "picomatch";
+import { posix } from "node:path";
 import type { Edit, Proposal } from "../../model/edit.js";
 import { addedText, kindOfChange, removedText } from "../editing/change.js";
 import { holdsLessons } from "../files/pages.js";
@@ -43,7 +43,9 @@ function likeness(a: Topic, b: Topic): number {
 function liesElsewhere(a: readonly string[], b: readonly string[]): boolean {
   // A bare name matches at any depth.
   const folders = (globs: readonly string[]): string[] =>
-    globs.map((glob) => (glob.includes("/") ? picomatch.scan(glob).base : ""));
+    globs.map((glob) =>
+      glob.includes("/") ? posix.dirname(glob.replace(/[*?[{(].*/s, "*")).replace(/^\.$/, "") : "",
+    );
   const meet = (one: string, other: string): boolean => one.startsWith(other) || other.startsWith(one);
   return (
     a.length > 0 && b.length > 0 && !folders(a).some((one) => folders(b).some((other) => meet(one, other)))

@@ -1,7 +1,15 @@
 import { posix } from "node:path";
-import { kindOfDoc, liesIn, RULE_FORMATS, ruleFormatOf } from "../../../agent-docs/files/doc-kinds.js";
-import { readFrontMatter, stringsIn } from "../../../agent-docs/files/front-matter.js";
+import {
+  areaOf,
+  kindOfDoc,
+  liesIn,
+  RULE_FORMATS,
+  ruleFormatOf,
+} from "../../../agent-docs/files/doc-kinds.js";
+import { frontMatterOf, readFrontMatter, stringsIn } from "../../../agent-docs/files/front-matter.js";
 import { namesOf } from "../../../agent-docs/files/pages.js";
+import { filesMatcher, MOST_GLOBS, splitGlobs } from "../../../support/globs.js";
+import { listFilesAt, type Repository } from "../../../workspace/repository.js";
 import type { Guard } from "../guard.js";
 
 /** Other keys can grant tools or run hooks, which is not for a lesson to do. */
@@ -10,7 +18,7 @@ const PLAIN_KEYS = ["name", "description", "alwaysApply", ...RULE_FORMATS.map(({
 const RUNS_COMMAND = /(^|\s)!`|^```!/m;
 
 /** A rule or a skill must be one that its agent will load. A fault that the file already had may stay. */
-export const breaksFormat: Guard = ({ path, before, content, added }, { docs }) => {
+export const breaksFormat: Guard = async ({ path, before, content, added }, { docs, repo }) => {
   if (content === null) return null;
   const name = namesOf(docs, path).find((one) => kindOfDoc(one) !== null) ?? path;
   const kind = kindOfDoc(name);
@@ -29,8 +37,27 @@ export const breaksFormat: Guard = ({ path, before, content, added }, { docs }) 
   if (key !== undefined)
     return `Only the user may set or change "${key}" in the front matter. Leave it as it was.`;
   if (RUNS_COMMAND.test(added)) return "A backtick after `!` makes agents run the command. Take the `!` out.";
-  return before !== null && faultIn(name, before) !== null ? null : faultIn(name, content);
+  if (before !== null && faultIn(name, before) !== null) return null;
+  const scopeKey = ruleFormatOf(name)?.scopeKey ?? "";
+  const globs = differs(scopeKey) ? stringsIn(now?.fields[scopeKey]).flatMap(splitGlobs) : [];
+  return faultIn(name, content) ?? matchesNothing(repo, areaOf(name), globs);
 };
+
+async function matchesNothing(
+  repo: Repository,
+  area: string,
+  globs: readonly string[],
+): Promise<string | null> {
+  if (globs.length === 0) return null;
+  if (globs.length > MOST_GLOBS) return `A rule takes up to ${MOST_GLOBS} globs. Use wider ones.`;
+  const files = await listFilesAt(repo.root, repo.head);
+  const inArea = files
+    .filter((file) => file.startsWith(`${area}/`))
+    .map((file) => file.slice(area.length + 1));
+  return filesMatcher(globs)([...inArea, ...files])
+    ? null
+    : "The rule's globs match no file, so no agent would load it. Give those of the code that it is about.";
+}
 
 function faultIn(path: string, text: string): string | null {
   const { fields = {}, isYaml = true } = readFrontMatter(text) ?? {};
@@ -38,6 +65,8 @@ function faultIn(path: string, text: string): string | null {
   const rule = ruleFormatOf(path);
   if (!isYaml && rule?.suffix !== ".mdc")
     return "The front matter is not valid YAML. Put globs, and text with a colon, in double quotes.";
+  if (rule?.suffix === ".mdc" && /^globs:(\s{0,20}- | *\[|.*["'])/m.test(frontMatterOf(text)))
+    return "Cursor takes quotes and brackets for part of a glob. Write the globs on one line, as in globs: src/**,lib/**";
   if (kindOfDoc(path) === "skill") {
     const name = posix.basename(posix.dirname(path));
     return fields.name === name && has("description")

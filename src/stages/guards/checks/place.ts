@@ -1,12 +1,15 @@
 import { ownText } from "../../../agent-docs/editing/entry-files.js";
 import { type Change, changesLinesOf, patched, standingIn } from "../../../agent-docs/editing/hunks.js";
 import { withoutIndex } from "../../../agent-docs/editing/index-block.js";
+import { loadingAfter } from "../../../agent-docs/editing/places.js";
 import { isLockedPage, locksItself } from "../../../agent-docs/editing/scope.js";
 import { obstacleTo } from "../../../agent-docs/editing/write-back.js";
 import { holdsLessons, realPath, servesAsEntry, spelledIn } from "../../../agent-docs/files/pages.js";
 import { isEntryFile, isMarkdown, isUserDoc, sameName } from "../../../agent-docs/files/paths.js";
 import { commitTree, locate, type Tree, workTree } from "../../../agent-docs/files/tree.js";
-import type { Guard, GuardContext } from "../guard.js";
+import { loadsAtStart } from "../../../agent-docs/loading/loaded.js";
+import { DOC_LOADING } from "../../../agents/presets/all.js";
+import type { Candidate, Guard, GuardContext } from "../guard.js";
 import { judgePlace } from "./scope.js";
 
 /** What an entry file may be a symlink to, besides Markdown: `.cursorrules`, `rules.txt`. */
@@ -53,8 +56,18 @@ export const isOutOfScope: Guard = async (edit, context) => {
       return `${path} is a symlink. ${advice}`;
     }
   }
-  return null;
+  return isNeverRead(edit, context);
 };
+
+/** A trial of such an edit would compare equal sides. */
+function isNeverRead(edit: Candidate, { docs, reader, origin }: GuardContext): string | null {
+  if (reader === undefined || edit.content === null || origin === "check" || origin === "rules") return null;
+  if (loadingAfter(reader, docs, edit) !== undefined) return null;
+  const read =
+    loadsAtStart(reader, docs).join(", ") ||
+    (DOC_LOADING[reader].entryFiles[0]?.[0] ?? "no doc of this repository");
+  return `The coding agent, ${reader}, would never read ${edit.path}. It starts from ${read}.`;
+}
 
 export const isLocked: Guard = ({ path, content }, { docs, locked }) => {
   if (isLockedPage(docs, path, locked)) {

@@ -4,7 +4,10 @@ import { isLineOf } from "../../../agent-docs/editing/index-lines.js";
 import { DEFAULT_SCOPE, isGenerated, matches, PAGE_GLOBS } from "../../../agent-docs/editing/scope.js";
 import { areaOf, kindOfDoc } from "../../../agent-docs/files/doc-kinds.js";
 import { namesOf, pageText, realPath, servesAsEntry } from "../../../agent-docs/files/pages.js";
+import { isEntryFile } from "../../../agent-docs/files/paths.js";
 import { commitTree, locate } from "../../../agent-docs/files/tree.js";
+import { isMarkedGenerated } from "../../../agent-docs/files/users-git.js";
+import { takenWholeAbove } from "../../../agent-docs/loading/built-folders.js";
 import { readLayout } from "../../../agent-docs/loading/layout.js";
 import { loadsAtStart } from "../../../agent-docs/loading/loaded.js";
 import { siteOf } from "../../../agent-docs/loading/sites.js";
@@ -51,6 +54,13 @@ export async function judgePlace(edit: Candidate, context: GuardContext): Promis
   if (isEntry || (before !== null && (isLoaded || isOurs))) return refused(null);
   const site = own.map((name) => siteOf(sites, name)).find(Boolean);
   if (site) return refused(`${site.folder}/ ${site.why}, and notes for agents do not belong there`);
+  const taken =
+    isLoaded && isEntryFile(posix.basename(path)) && kindOfDoc(path) !== "entry"
+      ? takenWholeAbove(path)
+      : null;
+  if (taken !== null)
+    return refused(`A tool may read every file in ${taken}/, and notes for agents do not belong there`);
+  if (await isMarkedGenerated(repo.root, path)) return refused(`.gitattributes marks ${path} as generated`);
   const area = isLoaded ? areaOf(path) : "";
   if (BUILT.test(area)) return refused(`${posix.dirname(path)}/ holds built or foreign files`);
   const isThere = (await locate(commitTree(repo, repo.head), area))?.kind === "folder";

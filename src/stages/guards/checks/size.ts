@@ -10,11 +10,14 @@ import {
 import { splitLines } from "../../../agent-docs/files/encoding.js";
 import { holdsLessons, pageBytes, realPath } from "../../../agent-docs/files/pages.js";
 import { ENTRY_FILES } from "../../../agent-docs/files/paths.js";
+import { MOST_GLOBS } from "../../../support/globs.js";
 import type { DocSet } from "../../../workspace/doc-set.js";
 import type { Candidate, Guard } from "../guard.js";
 
 /** A page that is already past a limit may still be mended or shortened, but may not grow. */
 export const isTooLarge: Guard = (edit, { docs, origin, isAlwaysLoaded }) => {
+  if (edit.appliesTo.length > MOST_GLOBS)
+    return `"appliesTo" takes up to ${MOST_GLOBS} globs. Use wider ones.`;
   // A corrected name may be longer than the wrong one.
   if (origin === "check") return null;
   if (isAlwaysLoaded) return isLongPage(addedText(edit));
