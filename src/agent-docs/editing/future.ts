@@ -8,7 +8,7 @@ import { frontMatterOf } from "../files/front-matter.js";
 import { fencedLines, outline } from "../files/markdown.js";
 import { docFile, realPath, servesAsEntry } from "../files/pages.js";
 import { pathsNamedFrom } from "../files/paths.js";
-import { topicOf } from "../text/lesson.js";
+import { shareIn, topicOf } from "../text/similar.js";
 import { shapeOf } from "../text/solution.js";
 import { addedText, linesOf } from "./change.js";
 import { countImports } from "./import-lines.js";
@@ -91,9 +91,7 @@ function mapFiles(docs: DocSet, change: (path: string, file: DocFile & { kind: "
 
 function testFor({ ownLines, names, code }: Future): (text: string) => boolean {
   const own = new Set(ownLines);
-  const topics = ownLines
-    .map((line) => [...topicOf(line).words])
-    .filter((words) => words.length >= MIN_WORDS);
+  const topics = ownLines.map((line) => topicOf(line).words).filter((words) => words.size >= MIN_WORDS);
   const shapes = code.filter((shape) => shape.length >= MIN_CODE_CHARS);
   const escaped = names.map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
   const named = names.length === 0 ? null : new RegExp(`(?<![\\w$])(${escaped.join("|")})(?![\\w$])`);
@@ -102,7 +100,7 @@ function testFor({ ownLines, names, code }: Future): (text: string) => boolean {
     const [shape, { words }] = [shapeOf(text), topicOf(topics.length === 0 ? "" : text)];
     return (
       shapes.some((line) => shape.includes(line)) ||
-      topics.some((line) => line.filter((word) => words.has(word)).length >= REWORDED_SHARE * line.length)
+      topics.some((line) => shareIn(line, words) >= REWORDED_SHARE)
     );
   };
 }
@@ -142,14 +140,14 @@ function cutFile(
     const level = levelOf(block.from);
     // What stands under such a heading is about the task too, unless it is an entry file's title.
     const isSection = level > (mustExist ? 1 : 0);
-    const end = lines.findIndex((_, at) => at > block.from && levelOf(at) > 0 && levelOf(at) <= level);
-    const span = isSection ? { from: block.from, to: end === -1 ? lines.length : end } : block;
-    for (const at of newIn(span)) dropped.add(at);
+    let { to } = block;
+    while (isSection && to < lines.length && !(levelOf(to) > 0 && levelOf(to) <= level)) to++;
+    for (const at of newIn({ from: block.from, to })) dropped.add(at);
   }
   if (dropped.size === 0) return file;
   const left = lines.filter((_, at) => !dropped.has(at)).join("");
   const isEmpty = !/[\p{L}\p{N}]/u.test(
-    left.slice(frontMatterOf(left).length).replace(/^\s*(```|~~~).*/gm, ""),
+    left.slice(frontMatterOf(left).length).replace(/^[ \t]*(```|~~~).*/gm, ""),
   );
   return isEmpty && !mustExist ? { kind: "absent" } : { ...file, ...docFile(encode(left)) };
 }

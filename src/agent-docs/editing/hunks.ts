@@ -1,10 +1,10 @@
 // An edit of an entry file counts as the lines that it changes, so that several can share the file.
 import { diffArrays } from "diff";
-import { distance } from "fastest-levenshtein";
 import type { Edit } from "../../model/edit.js";
 import { withLf } from "../files/encoding.js";
 import { frontMatterOf } from "../files/front-matter.js";
 import { fencedLines } from "../files/markdown.js";
+import { similarity, topicOf } from "../text/similar.js";
 import { withoutImports } from "./import-lines.js";
 import { withoutIndex } from "./index-block.js";
 
@@ -33,6 +33,12 @@ interface Hunk {
 const HEADING = /^#{1,6} /;
 /** A shorter line may stand anywhere by chance. */
 const TELLING_CHARS = 20;
+/** From this similarity on, a line is another one reworded. */
+const REWORDED = 0.6;
+/** A change of more lines counts as one rewrite, since a diff takes time for each pair of them. */
+const MOST_DIFFED = 2000;
+/** How many of the lines above a passage are tried as its anchor. */
+const MOST_ABOVE = 50;
 
 const isBlank = (line: string | undefined): boolean => line?.trim() === "";
 const filled = (lines: readonly string[]): string[] => lines.map((line) => line.trimEnd()).filter(Boolean);
@@ -40,14 +46,16 @@ const ownLines = (text: string | null): string[] =>
   withoutImports(withoutIndex(withLf(text ?? ""))).split("\n");
 
 export function standingIn(text: string | null, change: Change): Standing {
-  const [now = [], before = [], after = []] = [text, change.before, change.content].map(ownLines);
+  const [now, before, after] = [
+    indexed(ownLines(text)),
+    indexed(ownLines(change.before)),
+    indexed(ownLines(change.content)),
+  ];
   /** Whether the text has the passage more often than `base`. Null for a part of it. */
-  const has = ({ lines }: Passage, base: readonly string[]): boolean | null => {
+  const has = ({ lines }: Passage, base: Indexed): boolean | null => {
     if (placesOf(lines, now).length > placesOf(lines, base).length) return true;
-    const telling = filled(lines).filter(
-      (line) => line.length >= TELLING_CHARS && !filled(base).includes(line),
-    );
-    return telling.some((line) => filled(now).includes(line)) ? null : false;
+    const telling = filled(lines).filter((line) => line.length >= TELLING_CHARS && !base.places.has(line));
+    return telling.some((line) => now.places.has(line)) ? null : false;
   };
   const signs = hunksOf(change).flatMap(({ added, removed }) => [
     ...(added.lines.length > 0 ? [has(added, before)] : []),
@@ -62,10 +70,14 @@ export function standingIn(text: string | null, change: Change): Standing {
 /** Whether the text has a line of its own that is nearly one of the edit's. */
 export function holdsReworded(text: string | null, change: Change): boolean {
   const old = new Set(filled(ownLines(change.before)));
-  const added = hunksOf(change).flatMap((hunk) => filled(hunk.added.lines));
-  const isNear = (a: string, b: string): boolean =>
-    a.startsWith(b.slice(0, -1)) || distance(a, b) < 0.4 * Math.max(a.length, b.length);
-  return filled(ownLines(text)).some((line) => !old.has(line) && added.some((one) => isNear(line, one)));
+  const withWords = (line: string) => ({ line, words: topicOf(line).words });
+  const added = hunksOf(change).flatMap((hunk) => filled(hunk.added.lines).map(withWords));
+  return filled(ownLines(text))
+    .filter((line) => !old.has(line))
+    .map(withWords)
+    .some(({ line, words }) =>
+      added.some((one) => line.startsWith(one.line.slice(0, -1)) || similarity(words, one.words) >= REWORDED),
+    );
 }
 
 /** Whether `later` changes lines that `earlier` wrote. */
@@ -91,9 +103,14 @@ export function patched(text: string | null, change: Change): string | null {
 function hunksOf({ before, content }: Change): Hunk[] {
   const [old, now] = [ownLines(before), ownLines(content)];
   const [oldAt, nowAt] = [filledAt(old), filledAt(now)];
+  const [oldLines, nowLines] = [filled(old), filled(now)];
+  const parts = diffArrays(oldLines, nowLines, { maxEditLength: MOST_DIFFED }) ?? [
+    { added: false, removed: true, count: oldLines.length },
+    { added: true, removed: false, count: nowLines.length },
+  ];
   const hunks: Hunk[] = [];
   let [from, to, gone, come] = [0, 0, 0, 0];
-  for (const part of [...diffArrays(filled(old), filled(now)), { added: false, removed: false, count: 0 }]) {
+  for (const part of [...parts, { added: false, removed: false, count: 0 }]) {
     if (part.removed) gone += part.count;
     else if (part.added) come += part.count;
     else {
@@ -101,7 +118,7 @@ function hunksOf({ before, content }: Change): Hunk[] {
       const isSwap = gone > 0 && come > 0;
       if (gone + come > 0) {
         hunks.push({
-          above: filled(old).slice(0, from),
+          above: oldLines.slice(Math.max(0, from - MOST_ABOVE), from),
           removed: passageOf(old, taken, isSwap),
           added: passageOf(now, given, isSwap),
           isFirst: from === 0 && oldAt.length > 0,
@@ -129,18 +146,31 @@ function passageOf(lines: readonly string[], at: readonly number[], keepsHeading
   };
 }
 
+/** A text's filled lines, their numbers in it, and where each stands among them. */
+interface Indexed {
+  readonly lines: readonly string[];
+  readonly at: readonly number[];
+  readonly places: ReadonlyMap<string, readonly number[]>;
+}
+
+function indexed(text: readonly string[]): Indexed {
+  const lines = filled(text);
+  const places = new Map<string, number[]>();
+  for (const [index, line] of lines.entries())
+    (places.get(line) ?? places.set(line, []).get(line))?.push(index);
+  return { lines, at: filledAt(text), places };
+}
+
 /** Where the passage stands, whatever blank lines it has: its first line, and the one after its last. */
-function placesOf(passage: readonly string[], lines: readonly string[]): [number, number][] {
-  const [wanted, there, at] = [filled(passage), filled(lines), filledAt(lines)];
-  return at.flatMap((start, index): [number, number][] =>
-    wanted.every((line, step) => there[index + step] === line)
-      ? [[start, (at[index + wanted.length - 1] ?? start) + 1]]
-      : [],
-  );
+function placesOf(passage: readonly string[], { lines, at, places }: Indexed): [number, number][] {
+  const wanted = filled(passage);
+  return (places.get(wanted[0] ?? "") ?? [])
+    .filter((index) => wanted.every((line, step) => lines[index + step] === line))
+    .map((index) => [at[index] ?? 0, (at[index + wanted.length - 1] ?? 0) + 1]);
 }
 
 /** The place below the nearest of the lines above that can still be told from all others. */
-function placeBelow(above: readonly string[], lines: readonly string[]): number | null {
+function placeBelow(above: readonly string[], lines: Indexed): number | null {
   for (let end = above.length; end > 0; end--) {
     for (let start = end - 1; start >= 0; start--) {
       const [place, second] = placesOf(above.slice(start, end), lines);
@@ -165,10 +195,11 @@ function sectionEnd(lines: readonly string[], from: number): number {
 }
 
 function insert(lines: string[], { above, added, isFirst, gapAbove, gapBelow }: Hunk): void {
-  const shared = added.heading === null ? undefined : placesOf([added.heading], lines)[0];
+  const index = indexed(lines);
+  const shared = added.heading === null ? undefined : placesOf([added.heading], index)[0];
   const passage = added.heading === null || shared ? added.lines : [added.heading, "", ...added.lines];
   const top = frontMatterOf(lines.join("\n")).split("\n").length - 1;
-  let at = shared?.[1] ?? placeBelow(above, lines) ?? (isFirst ? top : ownEnd(lines));
+  let at = shared?.[1] ?? placeBelow(above, index) ?? (isFirst ? top : ownEnd(lines));
   if (added.heading !== null && (shared || !isFirst)) at = sectionEnd(lines, at);
   else if (gapAbove && !isFirst) while (at > 0 && !isBlank(lines[at] ?? "")) at++;
   const gap = (isWanted: boolean): string[] => (isWanted ? [""] : []);
@@ -190,13 +221,14 @@ function ownEnd(lines: readonly string[]): number {
 }
 
 function replace(lines: string[], { above, removed, added }: Hunk): boolean {
-  const places = placesOf(removed.lines, lines);
-  const anchor = placeBelow(above, lines) ?? 0;
+  const index = indexed(lines);
+  const places = placesOf(removed.lines, index);
+  const anchor = placeBelow(above, index) ?? 0;
   const place = places.find(([start]) => start >= anchor) ?? places.at(-1);
   if (place === undefined) return false;
   if (added.lines.length > 0) lines.splice(place[0], place[1] - place[0], ...added.lines);
   else remove(lines, place);
-  const heading = removed.heading === null ? undefined : placesOf([removed.heading], lines)[0];
+  const heading = removed.heading === null ? undefined : placesOf([removed.heading], indexed(lines))[0];
   if (heading && sectionEnd(lines, heading[1]) === heading[1]) remove(lines, heading);
   return true;
 }

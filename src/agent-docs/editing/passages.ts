@@ -1,7 +1,7 @@
 // Puts an author's few lines into a page. The texts here have LF line ends.
 import { frontMatterOf } from "../files/front-matter.js";
 import { type Heading, headingsOf } from "../files/markdown.js";
-import { stemsOf } from "../text/words.js";
+import { shareIn, topicOf } from "../text/similar.js";
 import { CUT_OFF_BYTES, withoutIndex } from "./index-block.js";
 
 const PAGE_HEADING = "How changes are written here";
@@ -85,12 +85,12 @@ function sectionLevel(headings: readonly Heading[]): number {
 /** The section whose whole title the lines speak of, the longest such title first, or else a general one. */
 function headingFor(lesson: string, headings: readonly Heading[]): Heading | undefined {
   if (headings.length < 2) return undefined;
-  const said = stemsOf(lesson);
+  const said = topicOf(lesson).words;
   const sections = headings.filter(({ level }) => level >= sectionLevel(headings));
   const named = sections
-    .map((heading) => ({ heading, words: [...stemsOf(heading.title)] }))
-    .filter(({ words }) => words.length > 0 && words.every((word) => said.has(word)))
-    .sort((a, b) => b.words.length - a.words.length);
+    .map((heading) => ({ heading, words: topicOf(heading.title).words }))
+    .filter(({ words }) => shareIn(words, said) === 1)
+    .sort((a, b) => b.words.size - a.words.size);
   return named[0]?.heading ?? sections.find(({ title }) => GENERAL.test(title));
 }
 

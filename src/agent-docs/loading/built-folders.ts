@@ -71,9 +71,7 @@ export async function embeddedFolders(root: string): Promise<{ folder: string; b
 /** Of paths and globs, those that may stand for a folder with its Markdown files. */
 function foldersAmong(home: string, paths: readonly string[]): string[] {
   return paths
-    .map((path) =>
-      path.replace(/(^|\/)(\*\*\/)?\*{1,2}(\.mdx?|\.\{[\w,]{0,40}\bmd\b[\w,]{0,40}\})?$/, "$1"),
-    )
+    .map((path) => path.replace(/(^|\/)(\*\*\/)?\*{1,2}(\.mdx?|\.\{[\w,]{0,40}\bmd\b[\w,]{0,40}\})?$/, "$1"))
     .filter((path) => /^[\w.][\w./@-]{0,200}$/.test(path))
     .map((path) => posix.join(home, path).replace(/\/$/, ""))
     .filter((path) => !path.startsWith("."));

@@ -3,40 +3,20 @@ import type { Edit, Proposal } from "../../model/edit.js";
 import { addedText, kindOfChange, removedText } from "../editing/change.js";
 import { holdsLessons } from "../files/pages.js";
 import { sameName } from "../files/paths.js";
-import { plainForm, stemsOf } from "./words.js";
+import { CODE_NAME, similarity, type Topic, topicOf } from "./similar.js";
 
-/** What a text is about: its word stems, and apart from them the names of code in it. */
-export interface Topic {
-  readonly words: ReadonlySet<string>;
-  readonly names: ReadonlySet<string>;
-}
-
-const CODE_NAME =
-  /\b[a-zA-Z][a-z\d]+(?:[A-Z][a-z\d]*)+\b|\b[a-zA-Z\d]+(?:_[a-zA-Z\d]+)+\b|\b\w+(?=\()|\b[\w-]+\.[a-z]{2,4}\b(?![.(])/g;
+export { topicOf } from "./similar.js";
 
 /** How much of their words two texts must share: less when they name the same code, more when they name other code. */
 const SAME_NAMES = 0.3;
 const NO_NAMES = 0.55;
 const OTHER_NAMES = 0.85;
 
-export function topicOf(text: string): Topic {
-  const plain = plainForm(text.slice(0, 100_000)).replace(/[!-~]{200,}/g, " ");
-  const quoted = [...plain.matchAll(/`([\w$-]{3,})`/g)].map(([, name = ""]) => name);
-  return {
-    words: stemsOf(plain),
-    names: new Set([...(plain.match(CODE_NAME) ?? []), ...quoted].map((name) => name.toLowerCase())),
-  };
-}
-
-function cosine(a: ReadonlySet<string>, b: ReadonlySet<string>): number {
-  return [...a].filter((item) => b.has(item)).length / Math.sqrt(a.size * b.size || 1);
-}
-
 /** How far two topics are above the bar for being the same lesson. Below 0 they are not. */
 function likeness(a: Topic, b: Topic): number {
-  const words = cosine(a.words, b.words);
+  const words = similarity(a.words, b.words);
   if (a.names.size === 0 || b.names.size === 0) return words - NO_NAMES;
-  const names = cosine(a.names, b.names);
+  const names = similarity(a.names, b.names);
   return words - (names > 0.5 ? SAME_NAMES : names > 0 ? NO_NAMES + 0.1 : OTHER_NAMES);
 }
 

@@ -1,7 +1,8 @@
 import { addedText, removedText } from "../../../agent-docs/editing/change.js";
 import { withoutIndex } from "../../../agent-docs/editing/index-block.js";
 import { holdsLessons, listPages, realPath } from "../../../agent-docs/files/pages.js";
-import { findLike, topicOf } from "../../../agent-docs/text/lesson.js";
+import { findLike } from "../../../agent-docs/text/lesson.js";
+import { shareIn, topicOf } from "../../../agent-docs/text/similar.js";
 import type { Edit } from "../../../model/edit.js";
 import type { Candidate, Guard, GuardContext } from "../guard.js";
 
@@ -36,8 +37,7 @@ function pageThatSaysIt(edit: Candidate, { docs }: GuardContext): string | undef
   if (words.size < MIN_WORDS) return undefined;
   const says = (stretch: string): boolean => {
     const other = topicOf(stretch);
-    const shared = [...words].filter((word) => other.words.has(word)).length;
-    return shared >= REPEATED_SHARE * words.size && [...names].every((name) => other.names.has(name));
+    return shareIn(words, other.words) >= REPEATED_SHARE && [...names].every((name) => other.names.has(name));
   };
   // A mend of a page is bound to resemble it, but a lesson that is only added must be new there too.
   const onlyAdds = holdsLessons(docs, edit.path) && removedText(edit).trim() === "";

@@ -7,7 +7,7 @@ import type { Guard } from "../guard.js";
 const IDIOM_LINES = 2;
 
 export const copiesSolution: Guard = async ({ added }, { repo, tasks }) => {
-  const page = shapeOf(added.replace(/^\s*[+>]/gm, ""));
+  const page = shapeOf(added.replace(/^[ \t]*[+>]/gm, ""));
   const answers = tasks.flatMap(({ prompt, realDiff, solutions }) =>
     (realDiff === null ? solutions : [realDiff]).map((diff) => ({ diff, prompt: shapeOf(prompt) })),
   );
