@@ -16,6 +16,8 @@ export interface ToolCall {
   readonly name: string;
   /** The arguments as the model wrote them, which need not be valid JSON. */
   readonly input: string;
+  /** What the API attached to the call, and refuses the conversation without. */
+  readonly native?: unknown;
 }
 
 export interface ToolResult {
@@ -37,6 +39,8 @@ export interface AssistantMessage {
   readonly calls: readonly ToolCall[];
   /** The API's own form, with reasoning that must go back unchanged. Only its adapter reads it. */
   readonly native?: unknown;
+  /** Whether the text is a remark on the way or the answer, where the model labels it. */
+  readonly phase?: "commentary" | "final_answer" | undefined;
 }
 
 /** A conversation in a form that both APIs can be given. */

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { fingerprint } from "../../support/hash.js";
 import {
   type Adapter,
+  type AssistantMessage,
   argumentsOf,
   type Feature,
   type Message,
@@ -25,7 +26,13 @@ const callSchema = z.object({
 const responseSchema = z.object({
   error: z.null().optional(),
   incomplete_details: z.object({ reason: z.string().nullish() }).nullish(),
-  output: z.array(z.looseObject({ type: z.string(), content: z.array(partSchema).nullish() })),
+  output: z.array(
+    z.looseObject({
+      type: z.string(),
+      content: z.array(partSchema).nullish(),
+      phase: z.enum(["commentary", "final_answer"]).optional().catch(undefined),
+    }),
+  ),
   usage: z
     .object({
       input_tokens: tokenCount,
@@ -86,7 +93,7 @@ function toBody(
 }
 
 function toItems(message: Message): Item[] {
-  const said: Item[] = message.text === "" ? [] : [{ role: message.role, content: wellFormed(message.text) }];
+  const said = textItem(message);
   if (message.role === "user") {
     const results = message.results.map(
       ({ id, output }): Item => ({ type: "function_call_output", call_id: id, output: wellFormed(output) }),
@@ -101,23 +108,41 @@ function toItems(message: Message): Item[] {
       arguments: JSON.stringify(argumentsOf(call)),
     }),
   );
-  const reasoning: Item[] = Array.isArray(message.native) ? message.native : [];
+  const before: Item[] = Array.isArray(message.native) ? message.native : said;
   // The API refuses reasoning that led to nothing.
-  return said.length + calls.length === 0 ? [] : [...reasoning, ...said, ...calls];
+  return said.length + calls.length === 0 ? [] : [...before, ...calls];
+}
+
+function textItem({
+  role,
+  text,
+  phase,
+}: Pick<Message, "role" | "text"> & Pick<AssistantMessage, "phase">): Item[] {
+  return text === "" ? [] : [{ role, content: wellFormed(text), ...(phase && { phase }) }];
+}
+
+function textOf(parts: readonly z.infer<typeof partSchema>[]): string {
+  return parts.map((part) => part.refusal ?? part.text ?? "").join("");
 }
 
 function readTurn(response: unknown): Turn {
   const parsed = responseSchema.safeParse(response);
   if (!parsed.success) throw new NotTheApiError(JSON.stringify(response));
   const { output, usage, incomplete_details } = parsed.data;
-  const parts = output.flatMap((item) => (item.type === "message" ? (item.content ?? []) : []));
+  const messages = output.filter((item) => item.type === "message");
+  const parts = messages.flatMap((item) => item.content ?? []);
   const calls = output.flatMap((item) => callSchema.safeParse(item).data ?? []);
   return {
     message: {
       role: "assistant",
-      text: parts.map((part) => part.refusal ?? part.text ?? "").join(""),
+      text: textOf(parts),
+      phase: messages.at(-1)?.phase,
       calls: calls.map((call) => ({ id: call.call_id, name: call.name, input: call.arguments })),
-      native: output.filter((item) => item.type === "reasoning" && item.encrypted_content),
+      native: output.flatMap((item): unknown[] => {
+        if (item.type === "reasoning") return item.encrypted_content ? [item] : [];
+        const text = item.type === "message" ? textOf(item.content ?? []) : "";
+        return textItem({ role: "assistant", text, phase: item.phase });
+      }),
     },
     stop: parts.some((part) => part.refusal)
       ? "refused"

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import OpenAI from "openai";
+import OpenAI, { type APIError } from "openai";
 import { z } from "zod";
 import { fingerprint } from "../../support/hash.js";
 import { clientOptions } from "./client-options.js";
@@ -21,6 +21,7 @@ import { responsesAdapter } from "./openai-responses.js";
 const usageSchema = z.object({
   prompt_tokens: tokenCount,
   completion_tokens: tokenCount,
+  total_tokens: tokenCount.catch(0),
   prompt_tokens_details: z
     .object({ cached_tokens: tokenCount.nullish(), cache_write_tokens: tokenCount.nullish() })
     .nullish(),
@@ -33,11 +34,14 @@ const choiceSchema = z.object({
     content: z.union([z.string(), z.array(z.object({ text: z.string().optional() }))]).nullish(),
     refusal: z.string().nullish(),
     reasoning_content: z.string().nullish(),
+    reasoning_details: z.unknown().optional(),
+    extra_content: z.unknown().optional(),
     tool_calls: z
       .array(
         z.object({
           id: z.string().nullish(),
           function: z.object({ name: z.string(), arguments: z.unknown().optional() }),
+          extra_content: z.unknown().optional(),
         }),
       )
       .nullish(),
@@ -52,8 +56,22 @@ const responseSchema = z.object({
 const POINTS_TO_RESPONSES = /v1\/responses|responses API|not a chat model/i;
 const STOPS: Readonly<Record<string, Turn["stop"]>> = { length: "cut-off", content_filter: "refused" };
 
+/** The SDK shows only a body's `error` field. Gemini sends a list of such bodies, and other servers have none. */
+class Client extends OpenAI {
+  protected override makeStatusError(
+    status: number,
+    body: object,
+    message: string | undefined,
+    headers: Headers,
+  ): APIError {
+    const first: unknown = Array.isArray(body) ? body[0] : body;
+    const hasError = typeof first === "object" && first !== null && "error" in first;
+    return super.makeStatusError(status, hasError ? first : { error: first }, message, headers);
+  }
+}
+
 export function openaiAdapter(model: string, endpoint: Endpoint, env: NodeJS.ProcessEnv): Adapter {
-  const client = new OpenAI({
+  const client = new Client({
     ...clientOptions(env),
     baseURL: endpoint.baseUrl,
     apiKey: endpoint.key,
@@ -147,8 +165,9 @@ function toMessages(message: Message): OpenAI.ChatCompletionMessageParam[] {
     type: "function" as const,
     id: call.id,
     function: { name: call.name, arguments: JSON.stringify(argumentsOf(call)) },
+    ...(call.native !== undefined && { extra_content: call.native }),
   }));
-  const reasoning = typeof message.native === "string" && { reasoning_content: message.native };
+  const reasoning = typeof message.native === "object" && message.native;
   return [
     {
       role: "assistant",
@@ -163,26 +182,28 @@ function readTurn(response: unknown): Turn {
   const parsed = responseSchema.safeParse(response);
   if (!parsed.success) throw new NotTheApiError(JSON.stringify(response));
   const { choices, usage } = parsed.data;
-  const { content, refusal, reasoning_content, tool_calls } = choices[0].message;
+  const { content, refusal, tool_calls, ...reasoning } = choices[0].message;
   const text = Array.isArray(content) ? content.map((part) => part.text ?? "").join("") : content;
-  const calls = (tool_calls ?? []).map(({ id, function: { name, arguments: input } }) => ({
+  const calls = (tool_calls ?? []).map(({ id, function: { name, arguments: input }, extra_content }) => ({
     id: id || `call_${randomUUID().slice(0, 8)}`,
     name,
     input: typeof input === "string" ? input : JSON.stringify(input ?? {}),
+    native: extra_content ?? undefined,
   }));
   return {
     message: {
       role: "assistant",
       text: refusal || text || "",
       calls,
-      native: reasoning_content || undefined,
+      native: Object.fromEntries(Object.entries(reasoning).filter(([, value]) => value)),
     },
     stop: refusal ? "refused" : (STOPS[choices[0].finish_reason ?? ""] ?? "done"),
     tokens: usage && {
       input: usage.prompt_tokens,
       cachedInput: usage.prompt_tokens_details?.cached_tokens ?? 0,
       cacheWrite: usage.prompt_tokens_details?.cache_write_tokens ?? 0,
-      output: usage.completion_tokens,
+      // Gemini's thinking is billed as output, but shows only in the total.
+      output: Math.max(usage.completion_tokens, usage.total_tokens - usage.prompt_tokens),
     },
   };
 }

@@ -89,3 +89,46 @@ test("an empty account is told by its type, whatever its code", async () => {
     detail: expect.stringContaining("Add credit"),
   });
 });
+
+test("each message goes back with its phase", async () => {
+  const remark = (text) => ({ ...said(text), phase: "commentary" });
+  const { run, requests } = await start({
+    completions: [NO_TOOLS],
+    responses: [answer(remark("First."), THOUGHT, remark("Second."), CALL), answer(said("Done."))],
+  });
+  await run("agent");
+  const sentBack = (content) => ({ role: "assistant", content, phase: "commentary" });
+  expect(requests[2].body.input.slice(1, 5)).toEqual([
+    sentBack("First."),
+    THOUGHT,
+    sentBack("Second."),
+    CALL,
+  ]);
+});
+
+test("Gemini gets its signatures back, even in a shortened conversation, and its thinking is counted", async () => {
+  const extra_content = { google: { thought_signature: "signed" } };
+  const reasoning_details = [{ type: "reasoning.encrypted", data: "more" }];
+  const call = { id: "1", function: { name: "read", arguments: '{"path":"."}' }, extra_content };
+  const usage = { prompt_tokens: 100, completion_tokens: 10, total_tokens: 500 };
+  const turn = (message) => [200, { choices: [{ message }], usage }];
+  const { run, requests } = await start({
+    completions: [
+      turn({ tool_calls: [call], reasoning_details }),
+      [400, [{ error: { message: "The input is too long." } }]],
+      turn({ content: "Done." }),
+    ],
+  });
+  expect(await run("agent")).toMatchObject({ ending: replied("Done."), usage: { outputTokens: 800 } });
+  expect(requests[1].body.messages[2]).toMatchObject({ tool_calls: [call], reasoning_details });
+  expect(requests[2].body.messages[2]).toMatchObject({ tool_calls: [call] });
+});
+
+test.each([
+  [[{ error: { code: 400, message: "The cause." } }]],
+  [{ message: "The cause." }],
+  [{ detail: "The cause." }],
+])("an error's cause is shown from the body %j", async (body) => {
+  const { run } = await start({ completions: [[400, body]] });
+  expect((await run("agent")).ending.failure.detail).toContain("The cause.");
+});

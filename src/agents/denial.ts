@@ -1,1 +1,0 @@
-export { denialIn } from "../process/sandbox/denial.js";
