@@ -73,3 +73,18 @@ test("Aider's exit 0 after its provider's error is a failure", async () => {
   const { ending } = await run("aider", "aider", ["litellm.AuthenticationError: bad key"]);
   expect(ending.failure.class).toBe("login");
 });
+
+test("Aider's own words for a full context are a failure, and those for a long answer are not", async () => {
+  const limit = (input, output) => [
+    "Model gpt-5 has hit a token limit!",
+    `Input tokens: ${input}`,
+    `Output tokens: ${output}`,
+  ];
+  const full = limit(
+    "~300,000 of 272,000 -- possibly exhausted context window!",
+    "~0 of 0 -- possibly exceeded output limit!",
+  );
+  expect((await run("aider", "aider", full)).ending.failure.class).toBe("context");
+  const long = limit("~900 of 272,000", "~4,096 of 4,096 -- possibly exceeded output limit!");
+  expect((await run("aider", "aider", long)).ending.kind).toBe("replied");
+});

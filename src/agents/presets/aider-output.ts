@@ -5,6 +5,9 @@ import type { Progress } from "./progress.js";
 /** Aider prints this after each answer. The cost may have a line of its own. */
 const REPORT = /^Tokens: ([\d.]+k?) sent,.*? ([\d.]+k?) received\.(?:\s+Cost: \$([\d.]+) message)?.*$/gm;
 const ERROR = /^litellm\.(\w+): .*/;
+/** It tells of a full context in its own words. A few lines later it says which limit that was. */
+const TOKEN_LIMIT = /^Model \S+ has hit a token limit!$/;
+const OUTPUT_LIMIT = /^Output tokens: ~?[1-9].* -- (possibly )?exceeded output limit!$/;
 const STATUS_OF = new Map([
   ["BadRequestError", 400],
   ["AuthenticationError", 401],
@@ -21,7 +24,8 @@ export function aiderReader(progress: Progress, model: string | undefined): Read
     log(line) {
       const [message, name = ""] = ERROR.exec(line) ?? [];
       if (message) progress.retry(classifyHttpFailure({ status: STATUS_OF.get(name), message }));
-      else if (line.search(REPORT) === 0) progress.modelAnswered();
+      else if (TOKEN_LIMIT.test(line)) progress.retry({ class: "context", detail: line });
+      else if (line.search(REPORT) === 0 || OUTPUT_LIMIT.test(line)) progress.modelAnswered();
     },
     end({ stdout, ending, exitCode }) {
       progress.trace.text(stdout);
