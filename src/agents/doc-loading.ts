@@ -21,9 +21,15 @@ export interface DocLoading {
   readonly entryFiles: readonly (readonly string[])[];
   /** The same for each folder on the way to a file that it touches. */
   readonly nestedFiles: readonly (readonly string[])[];
+  /** Takes their place in a folder without them, but only if the root has no entry file of the first group. */
+  readonly nestedFallback: readonly string[];
+  /** Entry files that the program's newest version no longer loads. */
+  readonly droppedFiles: readonly string[];
   /** How many `@path` imports in a row it follows. None follows a Markdown link by itself. */
   readonly importDepth: number;
   readonly rules: RuleFormat | null;
+  /** Other programs' rule folders that it loads too. */
+  readonly otherRules: readonly RuleFormat[];
   /** Each holds `NAME/SKILL.md`. */
   readonly skillFolders: readonly string[];
   readonly commandFolders: readonly string[];
@@ -37,8 +43,11 @@ export interface DocLoading {
 export const LOADS_NOTHING: DocLoading = {
   entryFiles: [],
   nestedFiles: [],
+  nestedFallback: [],
+  droppedFiles: [],
   importDepth: 0,
   rules: null,
+  otherRules: [],
   skillFolders: [],
   commandFolders: [],
   setting: null,

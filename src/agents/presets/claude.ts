@@ -1,5 +1,6 @@
 import { realpath, rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { RuleFormat } from "../doc-loading.js";
 import type { Env } from "../state-folders.js";
 import { withLogin } from "../state-folders.js";
 import { claudeReader } from "./claude-events.js";
@@ -27,6 +28,13 @@ export const CLAUDE_SETTINGS: HarmlessKeys = {
   ".claude/settings.local.json": HARMLESS,
 };
 
+export const CLAUDE_RULES: RuleFormat = {
+  folder: ".claude/rules",
+  suffix: ".md",
+  scopeKey: "paths",
+  unscoped: "start",
+};
+
 const stateFolder = ({ env, home }: User): string => env.CLAUDE_CONFIG_DIR || join(home, ".claude");
 
 export const claude: Preset = {
@@ -36,9 +44,10 @@ export const claude: Preset = {
   docs: {
     // Versions before 2.1.277 lack the second group.
     entryFiles: [["CLAUDE.md", ".claude/CLAUDE.md", "CLAUDE.local.md"], ["AGENTS.md"]],
-    nestedFiles: [["CLAUDE.md", "CLAUDE.local.md"]],
+    nestedFiles: [["CLAUDE.md", ".claude/CLAUDE.md", "CLAUDE.local.md"]],
+    nestedFallback: ["AGENTS.md"],
     importDepth: 4,
-    rules: { folder: ".claude/rules", suffix: ".md", scopeKey: "paths", unscoped: "start" },
+    rules: CLAUDE_RULES,
     skillFolders: [".claude/skills"],
     commandFolders: [".claude/commands"],
     userFiles: [".claude/CLAUDE.md"],

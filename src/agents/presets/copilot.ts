@@ -2,6 +2,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Env } from "../state-folders.js";
 import { xdg } from "../state-folders.js";
+import { CLAUDE_RULES } from "./claude.js";
 import { copilotReader, spendingInUsage } from "./copilot-events.js";
 import { mirror } from "./mirror.js";
 import type { Preset } from "./preset.js";
@@ -17,15 +18,16 @@ export const copilot: Preset = {
   tunes: ["effort"],
   docs: {
     entryFiles: [[".github/copilot-instructions.md", "AGENTS.md", "CLAUDE.md", "GEMINI.md"]],
-    nestedFiles: [["AGENTS.md", "CLAUDE.md", "GEMINI.md"]],
+    nestedFiles: [["AGENTS.md", "CLAUDE.md", ".claude/CLAUDE.md", "GEMINI.md"]],
     importDepth: 1,
     rules: {
       folder: ".github/instructions",
       suffix: ".instructions.md",
       scopeKey: "applyTo",
-      unscoped: "demand",
+      unscoped: "start",
     },
-    skillFolders: [".github/skills", ".agents/skills"],
+    otherRules: [CLAUDE_RULES],
+    skillFolders: [".github/skills", ".agents/skills", ".claude/skills"],
     userFiles: [".copilot/copilot-instructions.md"],
   },
   stateFolders: (env, home) => [env.COPILOT_HOME || join(home, ".copilot"), copilotCache(env, home)],

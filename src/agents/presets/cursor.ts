@@ -12,9 +12,9 @@ export const cursor: Preset = {
   login: "Run `cursor-agent login`, or set a valid CURSOR_API_KEY.",
   program: "cursor-agent",
   docs: {
-    entryFiles: [["AGENTS.md", ".cursorrules"]],
+    entryFiles: [["AGENTS.md", "CLAUDE.md", ".cursorrules"]],
     rules: { folder: ".cursor/rules", suffix: ".mdc", scopeKey: "globs", unscoped: "demand" },
-    skillFolders: [".cursor/skills"],
+    skillFolders: [".cursor/skills", ".agents/skills", ".claude/skills", ".codex/skills"],
   },
   stateFolders: (env, home) => [
     join(home, ".cursor"),

@@ -9,6 +9,7 @@ import { readSettings, section, settingsAt, textAt } from "./settings.js";
 /** Where Gemini CLI keeps conversations, what it has learnt, and extensions, which bring servers and hooks. */
 const NOT_SHARED = ["tmp", "history", "projects.json", "extensions", "GEMINI.md", "settings.json"];
 const LOGIN_FILES = ["oauth_creds.json", "gemini-credentials.json", "google_accounts.json"];
+const OWN_VARIABLE = /^\s*(export\s+)?(GEMINI_|GOOGLE_(API_KEY|APPLICATION_|CLOUD_|GENAI_|GEMINI_|VERTEX_))/;
 
 const stateFolder = ({ env, home }: User): string => join(env.GEMINI_CLI_HOME || home, ".gemini");
 
@@ -35,6 +36,7 @@ export const gemini: Preset = {
     await mirror(from, to, (name) => !NOT_SHARED.includes(name));
     await writeFile(join(to, "GEMINI.md"), textAt(join(from, "GEMINI.md")));
     await writeFile(join(to, "settings.json"), withoutCommands(textAt(join(from, "settings.json"))));
+    await writeFile(join(folder, ".env"), ownVariables(call), { mode: 0o600 });
     return {
       args: [
         ["--approval-mode", "yolo", "--output-format", "stream-json"],
@@ -52,6 +54,14 @@ export const gemini: Preset = {
   },
   reader: geminiReader,
 };
+
+/** Its lines of the `.env` file in the user's home. The rest of that file may hold any secret. */
+function ownVariables(user: User): string {
+  return textAt(join(stateFolder(user), "../.env"))
+    .split("\n")
+    .filter((line) => OWN_VARIABLE.test(line))
+    .join("\n");
+}
 
 /** Settings that cannot be read stay as they are, so that Gemini CLI says what is wrong with them. */
 function withoutCommands(text: string): string {
@@ -72,6 +82,8 @@ function account(user: User): Account {
   if (selectedType === "vertex-ai" || (!selectedType && user.env.GOOGLE_GENAI_USE_VERTEXAI === "true")) {
     return { kind: "metered", source: "your account with Vertex AI", cloud: "google" };
   }
+  if (!user.env.GEMINI_API_KEY && ownVariables(user).includes("GEMINI_API_KEY"))
+    return { kind: "metered", source: "the key in your .env file" };
   if (selectedType === "gemini-api-key" && !user.env.GEMINI_API_KEY)
     return { kind: "metered", source: "its saved key" };
   return keyIn(user.env, "GEMINI_API_KEY") ?? { kind: "unknown", source: "/auth in `gemini` tells" };

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { isFile } from "../../process/paths.js";
@@ -25,6 +26,12 @@ const CLOUDS = new Map<string, Cloud>([
 ]);
 const SETTINGS_FILES = ["opencode.json", "opencode.jsonc"];
 
+/** It loads the first that exists. Version 2 knows only AGENTS.md. */
+const ENTRY_FILES = ["AGENTS.md", "CLAUDE.md", "CONTEXT.md"];
+const SKILL_FOLDERS = [".opencode/skills", ".opencode/skill", ".agents/skills", ".claude/skills"];
+
+const strings = z.array(z.string()).catch([]);
+
 const dataFile = ({ env, home }: User, name: string): string =>
   join(env.XDG_DATA_HOME || join(home, ".local/share"), "opencode", name);
 
@@ -32,9 +39,10 @@ export const opencode: Preset = {
   install: "Run `npm install -g opencode-ai`",
   login: "Run `opencode auth login`, or set the provider's API key.",
   docs: {
-    entryFiles: [["AGENTS.md"], ["CLAUDE.md"], ["CONTEXT.md"]],
-    nestedFiles: [["AGENTS.md"], ["CLAUDE.md"], ["CONTEXT.md"]],
-    skillFolders: [".opencode/skills", ".claude/skills"],
+    entryFiles: ENTRY_FILES.map((name) => [name]),
+    nestedFiles: ENTRY_FILES.map((name) => [name]),
+    droppedFiles: ENTRY_FILES.slice(1),
+    skillFolders: SKILL_FOLDERS,
     setting: { files: ["opencode.json", "opencode.jsonc"], key: ["instructions"], holds: "globs" },
     userFiles: [".config/opencode/AGENTS.md", ".claude/CLAUDE.md"],
   },
@@ -49,7 +57,7 @@ export const opencode: Preset = {
   account,
   async prepare(call) {
     const { request, model, env, home, folder } = call;
-    const isFirst = Number(/(\d+)\.\d+\.\d+/.exec(await call.version())?.[1] ?? 1) < 2;
+    const isFirst = Number(/(\d+)\.\d+\.\d+/.exec((await call.version()).slice(0, 1000))?.[1] ?? 1) < 2;
     // Version 2 keeps logins and conversations in one database, so the call gets a copy with the logins alone.
     const [usersOwn, copy] = [dataFile(call, "opencode.db"), join(folder, "opencode.db")];
     const lent = isFirst ? undefined : copyLogins(usersOwn, copy);
@@ -68,7 +76,7 @@ export const opencode: Preset = {
         OPENCODE_DISABLE_AUTOUPDATE: "1",
         // Else it runs the repository's plugins and MCP servers, and rewrites its opencode.json.
         OPENCODE_DISABLE_PROJECT_CONFIG: "1",
-        OPENCODE_CONFIG_CONTENT: inlineConfig(call),
+        OPENCODE_CONFIG_CONTENT: inlineConfig(call, isFirst),
       },
       writable: opencode.stateFolders(env, home),
       ...(!isFirst && { reader: (progress, model) => opencodeReader(progress, model, true) }),
@@ -83,27 +91,35 @@ function variablesOf(provider: string): RegExp {
   return new RegExp(`^${prefix}_(?!ADMIN)`);
 }
 
-function inlineConfig(call: Call): string {
+function inlineConfig(call: Call, isFirst: boolean): string {
   const { dir } = call.request.place;
   const config = readSettings(call.env.OPENCODE_CONFIG_CONTENT ?? "") ?? {};
-  const listed = (settings: ProgramSettings): string[] =>
-    z.array(z.string()).catch([]).parse(settings.instructions);
-  // Turning the project's settings off also turns its docs off.
-  const entryFile = ["AGENTS.md", "CLAUDE.md", "CONTEXT.md"].find((name) => isFile(join(dir, name)));
-  const named = SETTINGS_FILES.flatMap((name) => listed(settingsAt(join(dir, name))));
-  const docs = [
-    ...(entryFile ? [entryFile] : []),
-    ...named.filter((glob) => !/^(\w+:|[/~])|\.\.\//.test(glob)),
-  ];
+  const listed = (settings: ProgramSettings): string[] => strings.parse(settings.instructions);
+  const own = [...userSettings(call), config];
+  // Turning the project's settings off also turns its docs and skills off.
+  const entryFile = ENTRY_FILES.slice(0, isFirst ? undefined : 1).find((name) => isFile(join(dir, name)));
+  const project = SETTINGS_FILES.map((name) => settingsAt(join(dir, name)));
+  const inRepository = (path: string): boolean => !/^(\w+:|[/~])|\.\.\//.test(path);
+  const skills = [...SKILL_FOLDERS, ...project.flatMap(skillPaths).filter(inRepository)]
+    .map((folder) => join(dir, folder))
+    .filter((folder) => existsSync(folder));
+  const docs = [...(entryFile ? [entryFile] : []), ...project.flatMap(listed).filter(inRepository)];
   const off = { type: "local", command: ["false"], enabled: false };
   return JSON.stringify({
     ...config,
     instructions: [...listed(config), ...docs.map((path) => join(dir, path))],
-    mcp: Object.fromEntries([config, ...userSettings(call)].flatMap(serverNames).map((name) => [name, off])),
+    // This list takes the place of the user's own.
+    skills: { ...section(config, "skills"), paths: [...own.flatMap(skillPaths), ...skills] },
+    mcp: Object.fromEntries(own.flatMap(serverNames).map((name) => [name, off])),
     // A snapshot would leave a reviewer's files in the user's folder, and sharing would publish them.
     snapshot: false,
     share: "disabled",
   });
+}
+
+/** Version 2 also takes a plain list. */
+function skillPaths(settings: ProgramSettings): string[] {
+  return strings.parse(Array.isArray(settings.skills) ? settings.skills : section(settings, "skills").paths);
 }
 
 function userSettings({ env, home }: User): ProgramSettings[] {

@@ -2,7 +2,15 @@ import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import type { RealProgram } from "../../agents/recordings.js";
 import { SCENARIOS, type Scenario } from "../../agents/recordings.js";
-import { checkBilling, checkConduct, checkCostCap, checkDocLoading, hasLogin } from "./conduct.js";
+import {
+  checkBilling,
+  checkConduct,
+  checkCostCap,
+  checkDocLoading,
+  checkKeyInDotEnv,
+  checkOtherDocs,
+  hasLogin,
+} from "./conduct.js";
 import { checkDay, hasHooks } from "./day.js";
 import { checkIsolation } from "./isolation.js";
 import { checkNight } from "./night.js";
@@ -22,6 +30,8 @@ export function checksOf(name: RealProgram, record = false): Record<string, () =
     }),
     ...(name === "opencode2" && { "a login among its conversations": checkLoginInDatabase }),
     "docs that it loads": () => checkDocLoading(name),
+    "skills, rules and nested docs that it loads": () => checkOtherDocs(name),
+    ...(name === "gemini" && { "a key in ~/.env": checkKeyInDotEnv }),
     ...(name === "claude" && { "a cap on cost": checkCostCap }),
     ...(hasLogin(name) && { "keys that beat a login": () => checkBilling(name) }),
     ...(hasHooks(name) && { "hooks by day": () => checkDay(name) }),

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { billingNotices } from "../../../src/agents/billing.js";
+import type { DocLoading, RuleFormat } from "../../../src/agents/doc-loading.js";
 import { DOC_LOADING } from "../../../src/agents/presets/all.js";
 import { presetOf, type RealProgram } from "../../agents/recordings.js";
 import { writeFiles } from "../../helpers/repo.js";
@@ -81,12 +82,19 @@ function filesHolding(dir: string, phrase: string) {
 
 /** Takes the entry files and user files away one by one, and holds what is loaded against `DOC_LOADING`. */
 export async function checkDocLoading(name: RealProgram) {
-  const { entryFiles: groups, userFiles, importDepth, cutOffBytes } = DOC_LOADING[presetOf(name)];
+  const {
+    entryFiles: groups,
+    userFiles,
+    importDepth,
+    cutOffBytes,
+    droppedFiles,
+  } = DOC_LOADING[presetOf(name)];
   const others = ["AGENTS.md", "CLAUDE.md", "GEMINI.md"].filter((file) => !groups.flat().includes(file));
   const page = (file: string) =>
     `<in ${file}>\n\n@imported.md\n\n[A page](linked.md)\n\n${"Filler words.\n".repeat(2400)}<end>\n`;
 
-  for (const [index, loaded] of groups.entries()) {
+  for (const [index, group] of groups.entries()) {
+    const loaded = group.filter((file) => name !== "opencode2" || !droppedFiles.includes(file));
     // Only version 1 of opencode falls back on the user's CLAUDE.md.
     const userFile = userFiles[name === "opencode2" ? 0 : index] ?? userFiles[0] ?? "";
     await onStage(
@@ -112,11 +120,85 @@ export async function checkDocLoading(name: RealProgram) {
             linked: saw("<linked>"),
             end: saw("<end>"),
           },
-          { user: true, imported: importDepth > 0, linked: false, end: cutOffBytes === null },
+          {
+            user: true,
+            imported: importDepth > 0,
+            linked: false,
+            end: loaded.length > 0 && cutOffBytes === null,
+          },
         );
       },
     );
   }
+}
+
+/** Puts every program's skills, rules and nested files in one repository, and holds what arrives against `DOC_LOADING`. */
+export async function checkOtherDocs(name: RealProgram) {
+  const all = Object.values(DOC_LOADING);
+  const own = DOC_LOADING[presetOf(name)];
+  const skillsOf = ({ skillFolders }: DocLoading) =>
+    skillFolders.map((folder) => `${folder}/${markOf(folder)}/SKILL.md`);
+  const rulesOf = ({ rules, otherRules }: DocLoading) => [...(rules ? [rules] : []), ...otherRules];
+  const ruleFile = ({ folder, suffix }: RuleFormat) => `${folder}/plain${suffix}`;
+  const markOf = (path: string) => `x${path.replace(/\W/g, "").toLowerCase()}x`;
+  const skill = (path: string) =>
+    `---\nname: ${path.split("/")[2]}\ndescription: About ${markOf(path)}.\n---\nText.`;
+
+  for (const hasClaudeFiles of name === "claude" ? [true, false] : [true]) {
+    const names = ["AGENTS.md", "GEMINI.md", ...(hasClaudeFiles ? ["CLAUDE.md", ".claude/CLAUDE.md"] : [])];
+    const pages = [...names.map((file) => `sub/${file}`), ...new Set(all.flatMap(rulesOf).map(ruleFile))];
+    const skills = [...new Set(all.flatMap(skillsOf))];
+    const files = {
+      [hasClaudeFiles ? "CLAUDE.md" : "AGENTS.md"]: "Text.",
+      "sub/a.ts": "export {};\n",
+      ...Object.fromEntries([
+        ...pages.map((path) => [path, markOf(path)]),
+        ...skills.map((path) => [path, skill(path)]),
+      ]),
+    };
+    let source = "";
+    await onStage(
+      name,
+      ({ step }) => (step === 0 ? PROGRAMS[name].read(source) : { text: "Done." }),
+      async (stage) => {
+        source = join(stage.root, "work/sub/a.ts");
+        await callOnce(name, stage, { files, sandbox: "require" });
+        const text = stage.turns.at(-1)?.text ?? "";
+        const nested = hasClaudeFiles ? (own.nestedFiles[0] ?? []) : own.nestedFallback;
+        const expected = [
+          ...nested.filter((file) => names.includes(file)).map((file) => `sub/${file}`),
+          ...rulesOf(own)
+            .filter(({ unscoped }) => unscoped === "start")
+            .map(ruleFile),
+          ...skillsOf(own),
+        ];
+        const seen = [
+          ...pages.filter((path) => text.includes(markOf(path))),
+          // Gemini CLI also lists the folders, and Codex leaves the description out.
+          ...skills.filter(
+            (path) => text.includes(markOf(path)) || text.includes(`- ${path.split("/")[2]}: `),
+          ),
+        ];
+        assert.deepEqual(seen.sort(), expected.sort());
+      },
+    );
+  }
+}
+
+/** Gemini CLI logs in with a key in ~/.env, and its commands get nothing else from that file. */
+export async function checkKeyInDotEnv() {
+  await onStage(
+    "gemini",
+    ({ step }) => (step === 0 ? PROGRAMS.gemini.shell("env > env.txt") : { text: "Done." }),
+    async (stage) => {
+      stage.env.GEMINI_API_KEY = undefined;
+      writeFiles(stage.home, { ".env": `OTHER=decoy-value\r\nexport GEMINI_API_KEY="${DUMMY_KEY}"\r\n` });
+      const { ending, dir } = await callOnce("gemini", stage, { sandbox: "require" });
+      assert.deepEqual(ending, { kind: "replied", reply: "Done." });
+      assert.equal(stage.turns[0].headers["x-goog-api-key"], DUMMY_KEY);
+      assert.doesNotMatch(readFileSync(join(dir, "env.txt"), "utf8"), /decoy-value/);
+    },
+  );
 }
 
 const MADE_UP_LOGIN = "made-up-login";
