@@ -1,5 +1,5 @@
 // The orchestrator's memory over a long night. Linux only.
-//   npx tsx scripts/bench/memory.ts [REPOSITORY] [COMMITS]
+//   [BENCH_PROGRAM=OTHER/dist/cli/main.js] npx tsx scripts/bench/memory.ts [REPOSITORY] [COMMITS]
 import { join } from "node:path";
 import { generateRepository } from "../../src/commands/demo/generate.js";
 import { Bench, plainHistory, quarterPeaks, report } from "./night/harness.js";

@@ -1,5 +1,5 @@
 // Busy slots and attempts an hour, beside the plain design, on a repository with real dependencies. Linux only.
-//   npx tsx scripts/bench/throughput.ts REPOSITORY "INIT COMMAND" [UNIT_SECONDS] [TASKS] [PLAIN_TASKS]
+//   [BENCH_PROGRAM=OTHER/dist/cli/main.js] npx tsx scripts/bench/throughput.ts REPOSITORY "INIT COMMAND" [UNIT_SECONDS] [TASKS] [PLAIN_TASKS]
 import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { execa } from "execa";

@@ -1,4 +1,5 @@
 // Attempts an hour with four workers against one, with agents that only wait. Needs a build and redis-server.
+//   [BENCH_PROGRAM=OTHER/dist/cli/main.js] npx tsx scripts/bench/workers.ts [--repo DIR] [--init-command COMMAND]
 import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,9 +8,9 @@ import { parseArgs } from "node:util";
 import { execa } from "execa";
 import { homeAt } from "../../src/store/home.js";
 import { peekStore } from "../../src/store/store.js";
-import { packagePath } from "../../src/support/package.js";
 import { shellQuote } from "../../src/support/text.js";
 import { freePort, startRedis } from "../../test/system/workers/redis-server.js";
+import { PROGRAM } from "./night/harness.js";
 
 const { values } = parseArgs({
   options: {
@@ -64,16 +65,16 @@ async function attemptsAnHour(workers: number, repo: string, url: string): Promi
   const attempts = workers * slots * rounds;
   const shared = ["--redis", url, "--agent", agent, "--reviewers", agent, "--sandbox", "off"];
   const start = (name: string, args: string[]) =>
-    execa(process.execPath, [packagePath("dist/cli/main.js"), ...args, ...shared], {
+    execa(process.execPath, [PROGRAM, ...args, ...shared], {
       env: { NIGHTSCHOOL_WORK_DIR: join(root, `${workers}-${name}`) },
       reject: false,
     });
   const init = values["init-command"] ? ["--init-command", values["init-command"]] : [];
-  const crew = Array.from({ length: workers }, (_, n) =>
+  const children = Array.from({ length: workers }, (_, n) =>
     start(`worker-${n}`, ["worker", "--parallelism", String(slots), ...init]),
   );
   try {
-    await Promise.all(crew.map(ready));
+    await Promise.all(children.map(ready));
     const home = join(root, `home-${workers}`);
     const run = await start("run", [
       ...["run", "--repo", repo, "--home", home, "--config", "none", "--max-cost", "100000"],
@@ -95,8 +96,8 @@ async function attemptsAnHour(workers: number, repo: string, url: string): Promi
     );
     return rate;
   } finally {
-    for (const worker of crew) worker.kill();
-    await Promise.all(crew);
+    for (const worker of children) worker.kill();
+    await Promise.all(children);
   }
 }
 

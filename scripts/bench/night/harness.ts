@@ -1,13 +1,16 @@
 // What the benchmarks of whole nights share. They run the built program: `npm run build` first.
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { execa } from "execa";
 import type { GeneratedCommit } from "../../../src/commands/demo/generate.js";
 import { homeAt } from "../../../src/store/home.js";
 import { peekStore, type Store } from "../../../src/store/store.js";
 import { packagePath } from "../../../src/support/package.js";
 import { shellQuote } from "../../../src/support/text.js";
+
+/** To measure another build side by side, name its `dist/cli/main.js` in BENCH_PROGRAM. */
+export const PROGRAM = resolve(process.env.BENCH_PROGRAM || packagePath("dist/cli/main.js"));
 
 export interface NightRun {
   readonly pid: number;
@@ -36,16 +39,7 @@ export class Bench {
     const began = performance.now();
     const child = execa(
       process.execPath,
-      [
-        packagePath("dist/cli/main.js"),
-        "run",
-        ...place,
-        ...roles,
-        "--max-cost",
-        "1000000",
-        "--json",
-        ...flags,
-      ],
+      [PROGRAM, "run", ...place, ...roles, "--max-cost", "1000000", "--json", ...flags],
       {
         env: { ...env, BENCH_DIR: this.dir, NIGHTSCHOOL_WORK_DIR: this.workDir },
         stdin: "ignore",
