@@ -4,6 +4,7 @@ import type { Stop } from "../../machinery/pace/stop.js";
 import type { Log } from "../../model/events.js";
 import type { CheckResult } from "../../model/review.js";
 import type { Project } from "../../settings/project.js";
+import { commandForAllTests } from "../../stages/checklist/tests/test-files.js";
 import { detectBuildCommands } from "../../stages/tasks/features/build-commands.js";
 import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
@@ -32,7 +33,7 @@ export async function buildCommandsOf(
   { repo, settings }: Project,
   flag: string | undefined,
 ): Promise<string[]> {
-  const given = flag ?? settings.testCommand?.replaceAll("{files}", "").trim();
+  const given = flag ?? (settings.testCommand && commandForAllTests(settings.testCommand).trim());
   return given === undefined ? detectBuildCommands(repo) : [given];
 }
 
