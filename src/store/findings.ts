@@ -54,16 +54,6 @@ export interface Unscored {
   readonly reason: string | null;
 }
 
-/** How the attempts of one round did on one checklist item. */
-export interface Answered {
-  readonly id: string;
-  readonly text: string;
-  readonly asked: 0 | 1;
-  readonly missed: number;
-  readonly of: number;
-  readonly roundId: number;
-}
-
 export class Findings {
   constructor(private readonly db: Database) {}
 
@@ -113,19 +103,6 @@ export class Findings {
         WHERE a.runId IN ${AMONG} AND a.state IN ('unscored', 'ran')
       ORDER BY 1`,
       listOf(runIds),
-      listOf(runIds),
-    );
-  }
-
-  /** The most often missed first. */
-  itemAnswers(runIds: readonly number[]): Answered[] {
-    return this.db.all(
-      `SELECT m.key AS id, substr(json_extract(i.value, '$.text'), 1, 300) AS text,
-        json_extract(i.value, '$.asked') AS asked, a.roundId, sum(m.value <= 0.5) AS missed, count(*) AS "of"
-      FROM attempts a JOIN rounds r ON r.id = a.roundId JOIN tasks t ON t.id = r.taskId,
-        json_each(${ifValid("a.marks")}, '$.met') m, json_each(${ifValid("t.checklist")}) i
-      WHERE a.runId IN ${AMONG} AND a.state = 'scored' AND a.files <> '[]' AND json_extract(i.value, '$.id') = m.key
-      GROUP BY a.roundId, m.key ORDER BY missed DESC, a.roundId`,
       listOf(runIds),
     );
   }
