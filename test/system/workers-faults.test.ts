@@ -31,6 +31,21 @@ test("a killed worker's attempt is taken up, and scored once", LONG, async () =>
   expect(queues.length).toBeLessThanOrEqual(2);
 });
 
+test("a worker that comes back after it was given up stops its old job, and works on", LONG, async () => {
+  const it = await farm(1, { agent: gated });
+  const worker = it.worker();
+  const run = it.run();
+  await waitFor(() => it.night.calls("agent").length === 1);
+  const [old] = it.night.calls("agent");
+  worker.kill("SIGSTOP");
+  await run.says("stopped answering").finally(() => worker.kill("SIGCONT"));
+  await expect.poll(() => isAlive(old.pid), { timeout: 90_000, interval: 500 }).toBe(false);
+  it.openGate();
+  const { exitCode, log } = await run.ended();
+  expect(exitCode, log).toBe(0);
+  it.expectScoredOnce(2);
+});
+
 test.for(["none of its data", "old data"])(
   "Redis restarts with %s, and nothing is bought twice",
   LONG,
