@@ -7,25 +7,23 @@ const shared = {
   agent: text.describe("The coding agent: a preset, an API spec or a command [first preset installed]"),
   reviewers: list.describe("Reviewer agents; repeatable [those of claude,codex installed, else the agent]"),
   writer: text.describe("Writes task prompts and doc edits [first reviewer]"),
-  writerFallback: text.describe("Stands in while the writer's provider is paused or failing"),
+  writerFallback: text.describe("Writes while the writer's provider is down"),
   commits: wholeNumber(1_000_000).describe(
     "Replay the last N commits in order [a choice among the recent ones of the last 500]",
   ),
-  evals: list.describe("Take tasks from these eval files, separated by commas"),
-  features: text.describe("Take tasks from this file of carved features"),
+  evals: list.describe("Tasks from these eval files, comma-separated"),
+  features: text.describe("Tasks from this file of carved features"),
   parallelism: wholeNumber(10_000).describe("Coding agents at once [5]"),
   attemptsPerTask: wholeNumber(1000).describe(
     "Attempts at each task [2; as many as --parallelism if that is given, or with one task]",
   ),
-  maxCost: dollars.describe("Dollars that this run may spend, over all roles [100]"),
+  maxCost: dollars.describe("Dollars this run may spend in all [100]"),
   maxAttempts: wholeNumber(1e9).describe("Stop after this many coding attempts"),
-  maxTokens: wholeNumber(1e15).describe(
-    "Start nothing new after this many tokens, in and out, over all roles",
-  ),
+  maxTokens: wholeNumber(1e15).describe("Stop after this many tokens, in and out, over all roles"),
   maxIterations: wholeNumber(1e9).describe("Stop after this many tasks"),
-  until: clockTime.describe("Start no attempt after this local time, HH:MM"),
+  until: clockTime.describe("Start no attempt after this local HH:MM"),
   patience: wholeNumber(1e9).describe("Stop after this many tasks in a row with nothing kept or proposed"),
-  agentTimeout: duration.describe("Time for one attempt: milliseconds, or such as 10m [20m]"),
+  agentTimeout: duration.describe("Time for one attempt, such as 90s or 10m [20m]"),
   reviewTimeout: duration.describe(
     "Time for a review, a test run or the writer [twice the agent's, at least 10s]",
   ),
@@ -34,10 +32,8 @@ const shared = {
   testCommand: text.describe(
     "Runs a commit's own tests as a hidden check; {files}, {folders} or {classes} stands for them",
   ),
-  scoreThreshold: points.describe("Propose edits only for tasks whose mean is below this"),
-  fitWeight: weight.describe(
-    "The share of a score, up to 0.5, for how near the change's size is to the real one's; 0 turns it off [0.2]",
-  ),
+  scoreThreshold: points.describe("Propose edits only below this mean score"),
+  fitWeight: weight.describe("The share of a score, 0 to 0.5, for nearness to the real change's size [0.2]"),
   criteria: text.describe("A JSON file of review criteria [built in]"),
   policy: text.describe("A Markdown file on what the team wants [nightschool.policy.md, if there]"),
   gate: z
@@ -51,13 +47,13 @@ const shared = {
   sandbox: z
     .enum(["auto", "require", "off"])
     .describe("Confine agents and commands: auto, require or off [auto]"),
-  writable: list.describe("A path that agents and commands may write in the sandbox; repeatable"),
+  writable: list.describe("A path left writable in the sandbox; repeatable"),
   passEnv: list.describe("A secret variable that agents and commands may see; repeatable"),
   cacheLimit: size.describe("Size of the dependency cache [10GB]"),
-  minFreeDisk: size.describe("Pause while less disk than this is free [200MB]"),
-  retryDelay: duration.describe("The first wait before a retry; later ones double [1s]"),
-  seed: z.coerce.string().describe("Makes the gate's random assignments repeatable"),
-  redis: text.describe("Hand attempts and reviews to workers through this Redis URL"),
+  minFreeDisk: size.describe("Pause below this much free disk [200MB]"),
+  retryDelay: duration.describe("The first retry's wait, which then doubles [1s]"),
+  seed: z.coerce.string().describe("Makes random assignments repeatable"),
+  redis: text.describe("Use workers through this Redis URL"),
   logFormat: z.enum(["plain", "json"]).describe("The log on standard error: plain or json [plain]"),
   home: text.describe("Holds state/ and reports/ [<repo>/.nightschool]"),
   apply: z.boolean().describe("Run 'apply' at the end"),
@@ -77,16 +73,12 @@ export const flagSchema = z
   .object({
     repo: text.describe("The repository to learn from [.]"),
     config: text.describe("The settings file, or 'none' [<repo>/nightschool.toml]"),
-    prompt: text.describe("Prompt mode: this one task at HEAD, with no real diff"),
+    prompt: text.describe("This one task, at HEAD"),
     expect: list.describe("With --prompt: an item on its checklist; repeatable"),
-    feature: text.describe("Work on this one carved feature until it scores 10 or stops improving"),
+    feature: text.describe("Repeat one carved feature until it scores 10 or stops improving"),
     // Never from the file, which can arrive with a clone.
-    pastConversations: z
-      .boolean()
-      .describe("Have the writer read your conversations in this repository, of the last 90 days"),
-    reviewComments: z
-      .boolean()
-      .describe("Have the writer read the newest 500 pull-request review comments, through gh"),
+    pastConversations: z.boolean().describe("Learn from your conversations here, of the last 90 days"),
+    reviewComments: z.boolean().describe("Learn from the newest 500 review comments, through gh"),
     ...shared,
   })
   .partial();

@@ -4,7 +4,7 @@ import { locationOptions } from "../options.js";
 
 export const cleanCommand = defineCommand({
   usage: "clean",
-  summary: "Empty the dependency cache and remove killed runs' workspaces. Results and live runs are spared",
+  summary: "Remove the dependency cache and killed runs' workspaces. Results and live runs stay",
   // All repositories share one cache. These are taken so that a script can pass them to every command.
   options: Object.fromEntries(
     Object.entries(locationOptions).map(([name, option]) => [name, { ...option, hidden: true }]),

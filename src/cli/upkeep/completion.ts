@@ -7,7 +7,7 @@ const shellSchema = z.enum(["bash", "zsh"]);
 
 export const completionCommand = defineCommand({
   usage: "completion [shell]",
-  summary: "Print the script that completes commands and flags in bash or zsh",
+  summary: "Print tab completion for bash or zsh",
   options: {},
   examples: [
     ["completion bash >> ~/.bashrc", "Set it up for bash"],

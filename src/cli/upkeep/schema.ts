@@ -6,8 +6,7 @@ const jsonSchema = z.record(z.string(), z.unknown());
 
 export const schemaCommand = defineCommand({
   usage: "schema",
-  summary:
-    "Print JSON Schemas of the settings, agents' replies and commands' output, and what each command does",
+  summary: "Print JSON Schemas of settings, agents' replies and commands' output",
   options: {},
   examples: [
     ["schema | jq .settings", "The schema of nightschool.toml"],
