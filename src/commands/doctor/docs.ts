@@ -1,24 +1,19 @@
 import { lstatSync, statSync } from "node:fs";
 import { homedir } from "node:os";
-import { join, posix } from "node:path";
-import { listPages, pageBytes, realPath, spelledIn } from "../../agent-docs/files/pages.js";
-import { ENTRY_FILES } from "../../agent-docs/files/paths.js";
+import { join } from "node:path";
+import { checkDocs } from "../../agent-docs/check/check.js";
+import { entryFaults } from "../../agent-docs/check/loading.js";
+import { listPages, pageBytes } from "../../agent-docs/files/pages.js";
 import { findAgentDocs } from "../../agent-docs/loading/agent-docs.js";
 import { readLayout } from "../../agent-docs/loading/layout.js";
-import {
-  docsLoadedBy,
-  entryGroups,
-  importBase,
-  type LoadedDoc,
-  type When,
-} from "../../agent-docs/loading/loaded.js";
-import { hidingNotices, leftOutNotices, siteNotices } from "../../agent-docs/loading/notices.js";
-import { isFile } from "../../agents/find-program.js";
+import { docsLoadedBy, type LoadedDoc, type When } from "../../agent-docs/loading/loaded.js";
+import { leftOutNotices, siteNotices } from "../../agent-docs/loading/notices.js";
 import { knownProgram } from "../../agents/known-program.js";
 import type { PresetName } from "../../agents/presets/all.js";
 import { DOC_LOADING } from "../../agents/presets/all.js";
 import { parseSpec } from "../../agents/spec.js";
 import { type Cast, specsOf } from "../../machinery/cast.js";
+import { isFile } from "../../process/paths.js";
 import { count } from "../../support/text.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import type { Repository } from "../../workspace/repository.js";
@@ -36,24 +31,20 @@ const MOST_NAMED = 20;
 const MOVED_BY: Readonly<Record<string, string>> = { ".claude": "CLAUDE_CONFIG_DIR", ".codex": "CODEX_HOME" };
 
 /** What each agent loads, whether the repository's docs are among it, and what else it loads. */
-export async function checkDocs(repo: Repository, cast: Cast): Promise<Finding[]> {
+export async function checkLoading(repo: Repository, cast: Cast): Promise<Finding[]> {
   const { docs, leftOut } = await findAgentDocs(repo, "work-tree");
   const programs = new Set(specsOf(cast).flatMap((spec) => knownProgram(spec) ?? []));
   const findings = [
     ...[...programs].flatMap((name) => {
       const loaded = docsLoadedBy(name, docs);
-      return [
-        ...listLoaded(name, loaded),
-        ...checkEntryFile(name, docs, loaded),
-        ...checkCutOff(name, loaded),
-        ...checkUserFiles(name),
-      ];
+      return [...listLoaded(name, loaded), ...checkEntryFile(name, docs, loaded), ...checkUserFiles(name)];
     }),
     ...leftOutNotices(leftOut).map(({ message, fix }) => warning("docs", message, fix)),
     ...siteNotices(await readLayout(repo, docs)).map(({ message }) =>
       ok("docs", `Unless scope names it: ${message}`),
     ),
     ...checkStandIns(repo, docs),
+    ...(await checkContent(repo)),
   ];
   if (knownProgram(cast.agent)) return findings;
   const pages = listPages(docs).map(({ path }) => ({ path, bytes: pageBytes(docs, path)?.length ?? 0 }));
@@ -78,44 +69,23 @@ function withSizes(docs: readonly Pick<LoadedDoc, "path" | "bytes">[]): string {
   return `${named.join(", ")}${more}${docs.length > 1 ? `: ${total} bytes in all` : ""}`;
 }
 
-/** Whether the repository's main entry file reaches the agent. */
 function checkEntryFile(name: PresetName, docs: DocSet, loaded: readonly LoadedDoc[]): Finding[] {
-  const hiding = hidingNotices(name, docs);
-  if (hiding.length > 0) return hiding.map(({ message, fix }) => warning("docs", message, fix));
-  const main = ENTRY_FILES.map((entry) => spelledIn(docs, entry)).find((entry) => pageBytes(docs, entry));
-  if (main === undefined) return [];
-  const loading = DOC_LOADING[name];
-  const atStart = loaded.filter(({ when }) => when === "start").map(({ path }) => path);
-  const names = entryGroups(loading, docs).flat();
-  const own = atStart.find((path) => names.includes(path));
-  if (name === "claude" && own === "AGENTS.md") {
-    const message = "claude loads AGENTS.md only from version 2.1.277 on, and not beside a CLAUDE.local.md";
-    return [ok("docs", `${message}, so edits come with a CLAUDE.md that imports it`)];
-  }
-  if (atStart.some((path) => realPath(docs, path) === realPath(docs, main))) return [];
-  if (own !== undefined) {
-    if (main.toUpperCase() !== "AGENTS.MD") return [];
-    const line = `@${posix.relative(posix.dirname(importBase(name, docs, own)), main)}`;
-    const fix =
-      loading.importDepth > 0 ? `Add the line '${line}' to ${own}.` : `Make ${own} a symlink to ${main}.`;
-    return [warning("docs", `${own} hides ${main} from ${name}.`, fix)];
-  }
-  if (names.length === 0) {
-    const message = `In daily use ${name} does not load ${main}: it loads only what it is told to.`;
-    return [
-      warning("docs", message, `Name it under '${loading.setting?.key}' in ${loading.setting?.files[0]}.`),
-    ];
-  }
-  const fix =
-    loading.importDepth > 0 ? `Write the line '@${main}' in ${names[0]}.` : `Run 'ln -s ${main} AGENTS.md'.`;
-  return [warning("docs", `${name} does not load ${main}: it looks for ${names.join(" or ")}.`, fix)];
+  const faults = entryFaults(name, docs).map(({ message, fix }) => warning("docs", message, fix));
+  if (name !== "claude" || loaded[0]?.path !== "AGENTS.md" || loaded[0].when !== "start") return faults;
+  const message = "claude loads AGENTS.md only from version 2.1.277 on, and not beside a CLAUDE.local.md";
+  return [ok("docs", `${message}, so edits come with a CLAUDE.md that imports it`), ...faults];
 }
 
-function checkCutOff(name: PresetName, [first]: readonly LoadedDoc[]): Finding[] {
-  const { cutOffBytes } = DOC_LOADING[name];
-  if (cutOffBytes === null || first?.when !== "start" || first.bytes <= cutOffBytes) return [];
-  const message = `${first.path} has ${first.bytes} bytes, and ${name} stops reading at ${cutOffBytes} without saying so.`;
-  return [warning("docs", message, "Move its detail into pages, and link to them.")];
+/** What `check` finds, but for the entry file's faults, which are given for the agents of the night. */
+async function checkContent(repo: Repository): Promise<Finding[]> {
+  const { findings } = await checkDocs(repo);
+  const others = findings.filter(
+    ({ file, kind }) => file.includes("/") || (kind !== "not-loaded" && kind !== "cut-short"),
+  );
+  const [first] = others;
+  if (first === undefined) return [];
+  const message = `The agent docs have ${count(others.length, "fault")}. The first is at ${first.file}:${first.line}: ${first.message}`;
+  return [warning("docs", message, "Run 'nightschool check' to see them, and with --fix to follow renames.")];
 }
 
 function checkStandIns(repo: Repository, docs: DocSet): Finding[] {

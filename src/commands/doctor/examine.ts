@@ -6,7 +6,7 @@ import { workRoot } from "../../workspace/folders.js";
 import { openRepository } from "../../workspace/repository.js";
 import { makePlan } from "../plan.js";
 import { checkAgents } from "./agents.js";
-import { checkDocs } from "./docs.js";
+import { checkLoading } from "./docs.js";
 import { type Finding, ok, problemFrom } from "./finding.js";
 import { checkHooks } from "./hooks.js";
 import { checkGit, checkInitCommand, checkRepository } from "./repository.js";
@@ -88,7 +88,7 @@ export async function examine(
     );
   }
   if (repo && cast)
-    await collect("docs", "Check that you may read the entry files.", () => checkDocs(repo, cast));
+    await collect("docs", "Check that you may read the entry files.", () => checkLoading(repo, cast));
   if (project) findings.push(...checkHooks(project));
   return { findings, notices, costUsd };
 }

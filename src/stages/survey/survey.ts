@@ -8,6 +8,7 @@ import type { Log } from "../../model/events.js";
 import type { Author, Commission } from "../../model/lesson.js";
 import { surveyReplySchema } from "../../model/lesson.js";
 import type { Store } from "../../store/store.js";
+import type { CorrectedCommit } from "../../workspace/history.js";
 import type { Repository } from "../../workspace/repository.js";
 import { countFacts } from "./facts.js";
 import { renderSurveyPrompt } from "./prompt.js";
@@ -26,11 +27,16 @@ export interface ReadingNeeds {
   readonly house: House;
 }
 
+interface SurveyNeeds extends ReadingNeeds {
+  /** The commits up to this one that later ones, also up to it, had to correct. */
+  corrected?(commit: string): Promise<CorrectedCommit[]>;
+}
+
 /** Turns older history into lessons. */
 export class Survey {
   private readonly role: OptionalRole;
 
-  constructor(private readonly needs: ReadingNeeds) {
+  constructor(private readonly needs: SurveyNeeds) {
     this.role = new OptionalRole("survey", needs.desk.writer, needs.store, needs.log);
   }
 
@@ -39,20 +45,34 @@ export class Survey {
     await this.needs.timeline.addSurvey(commit);
     return {
       name: `survey:${commit}`,
-      origin: { commit },
+      origin: { kind: "survey", commit },
       propose: (commission) => this.propose(commit, commission),
     };
   }
 
-  private async propose(commit: string, { refusals, hand }: Commission): Promise<void> {
+  private async propose(commit: string, { refusals, hand, showPages }: Commission): Promise<void> {
     const { store, desk, repo, timeline, house } = this.needs;
-    const earlier = timeline.knownAt({ key: `commit:${commit}`, sha: commit }, store.edits.kept());
+    // Lessons of an earlier survey count as written, so that they are not bought again.
+    const written = [
+      ...store.edits.kept(),
+      ...store.edits.open().filter(({ survey }) => survey && survey.commit !== commit),
+    ];
+    const earlier = timeline.knownAt({ key: `commit:${commit}`, sha: commit }, written);
     const docs = this.needs.docs.with(earlier.map(({ id }) => id));
     await this.role.ask((isUnproven) =>
       desk.inReadingCopy({ repo: repo.root, commit }, docs, async (place) => {
         const pages = listPages(docs);
         const facts = await countFacts(repo, commit, pages);
-        const brief = { ...house, facts, pages, refusals, places: this.needs.docs.places };
+        const corrected = (await this.needs.corrected?.(commit)) ?? [];
+        const brief = {
+          ...house,
+          facts,
+          corrected,
+          pages,
+          refusals,
+          showPages,
+          places: this.needs.docs.places,
+        };
         const reply = await desk.ask({
           role: "survey",
           place,

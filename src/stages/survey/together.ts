@@ -1,5 +1,6 @@
 // Paths that change together, counted from the history alone.
 import { posix } from "node:path";
+import { isTest } from "../../agent-docs/check/definitions.js";
 import { oneLine } from "../../support/text.js";
 import type { CommitFiles } from "../../workspace/ancestry.js";
 
@@ -16,7 +17,7 @@ export interface Group {
 /** How much history is counted. Older customs may have lapsed. */
 export const COUNTED_COMMITS = 500;
 /** A sweep through the repository says nothing of what belongs together. */
-const MOST_FILES = 30;
+export const MOST_FILES = 30;
 const FEWEST_COMMITS = 3;
 const LEAST_SHARE = 0.6;
 /** How much of a group's commits a further path must share. */
@@ -25,12 +26,16 @@ const FOLDER_DEPTH = 3;
 const MOST_GROUPS = 20;
 const MOST_PATHS = 6;
 const EXAMPLES = 3;
+const LOCK_FILE = /(^|\/)([\w-]+[.-]lock(\.json|\.yaml|b)?|go\.sum|npm-shrinkwrap\.json)$/;
 
 /** The strongest first. `commits` is newest first. */
 export function findGroups(commits: readonly CommitFiles[]): Group[] {
   const changes = commits
     .filter(({ files }) => files.length <= MOST_FILES)
-    .map(({ sha, files }) => ({ sha, places: new Set(files.flatMap(placesOf)) }));
+    .map(({ sha, files }) => ({
+      sha,
+      places: new Set(files.filter((file) => !tellsNothing(file)).flatMap(placesOf)),
+    }));
   const byPlace = new Map<string, typeof changes>();
   for (const change of changes) {
     for (const place of change.places) byPlace.set(place, [...(byPlace.get(place) ?? []), change]);
@@ -62,6 +67,11 @@ export function findGroups(commits: readonly CommitFiles[]): Group[] {
     if (kept.length < MOST_GROUPS && !kept.some((other) => implies(other, group))) kept.push(group);
   }
   return kept;
+}
+
+/** Everyone knows that tests go with source, and tools keep a lock file in step. */
+function tellsNothing(file: string): boolean {
+  return isTest(file) || LOCK_FILE.test(file);
 }
 
 /** The file, and the top folders that it lies in. */

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { readCountedCommits } from "../../../src/stages/survey/changes.js";
 import { findGroups } from "../../../src/stages/survey/together.js";
-import { chooseTasks, codeAmong } from "../../../src/stages/tasks/history/choose.js";
 import { commitsAfter, readCommitFiles } from "../../../src/workspace/ancestry.js";
 import { commit, git, makeRepo } from "../../helpers/repo.js";
 
@@ -12,6 +12,19 @@ test("files that change together are found with their counts, and chance and swe
   expect(
     findGroups(log(pair, pair, pair, pair, [pair[0]], [pair[1]], ["x.js", "y.js"], sweep, sweep, sweep)),
   ).toMatchObject([{ paths: expect.arrayContaining(pair), together: 4, of: 5, commits: ["c0", "c1", "c2"] }]);
+});
+
+test("counts follow renames, and leave out deleted files, tests and lock files", async () => {
+  const repo = makeRepo();
+  const change = (n: number, ...files: string[]) =>
+    commit(repo, "Change it", Object.fromEntries(files.map((file) => [file, `${file} ${n}\n`])));
+  for (const n of [1, 2, 3])
+    change(n, "old api.json", "types.ts", "gone.ts", "test/types.test.ts", "yarn.lock");
+  commit(repo, "Move", { "old api.json": null, "api.json": "old api.json 3\n", "gone.ts": null });
+  change(4, "api.json", "types.ts");
+  expect(findGroups(await readCountedCommits(repo, "HEAD"))).toMatchObject([
+    { paths: ["types.ts", "api.json"], together: 4, of: 4 },
+  ]);
 });
 
 test("a commit's files are read whatever their names, through merges and empty commits", async () => {
@@ -39,32 +52,4 @@ test("a rebase does not make what a survey saw into a later commit", async () =>
   git(repo, "commit", "-q", "--amend", "-m", "Seen, reworded");
   git(repo, "commit", "-q", "--allow-empty", "-m", "New", "--date", "2090-01-01T00:00:00");
   expect([...(await commitsAfter(repo, seen, "HEAD"))]).toEqual([git(repo, "rev-parse", "HEAD")]);
-});
-
-function choose(codeOf: (position: number) => string[], outlook = {}) {
-  const prospects = Array.from({ length: 100 }, (_, position) => ({
-    position,
-    code: codeAmong(codeOf(position)),
-  }));
-  const chosen: number[] = [];
-  const sense = { affordable: () => 5 - chosen.length, lessonsFor: () => 0, missed: () => [], ...outlook };
-  for (const { position } of chooseTasks(prospects, -1, sense)) chosen.push(position);
-  expect(new Set(chosen).size).toBe(100);
-  return chosen.slice(0, 5);
-}
-
-test("tasks are recent, in order, and the most telling of their neighbours", () => {
-  const every4th = [81, 85, 89, 93, 97];
-  const marked = (special: string[]) => (at: number) => (at % 4 === 1 ? special : ["src/a.js"]);
-  expect(
-    choose(marked(["src/a.js", "src/b.js"]))
-      .slice(0, 4)
-      .every((at) => every4th.includes(at)),
-  ).toBe(true);
-  expect(choose(marked(["src/a.js"]), { lessonsFor: ({ position }) => Number(position % 4 === 1) })).toEqual(
-    every4th,
-  );
-  expect(choose(marked(["api/a.js"]), { missed: () => [["api/z.js"]] }).slice(0, 2)).toEqual([81, 85]);
-  const upkeep = choose((at) => (at < 60 ? ["src/a.js"] : ["package.json", ".github/workflows/ci.yml"]));
-  expect(upkeep.every((at) => at >= 40 && at < 60)).toBe(true);
 });

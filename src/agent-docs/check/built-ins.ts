@@ -35,17 +35,25 @@ const PROTOTYPES = [
   AbortSignal,
 ];
 
-const BUILT_IN = new Set([
+const GLOBAL = new Set([
   ...WELL_KNOWN.trim().split(/\s+/),
   ...builtinModules,
-  ...[globalThis, Math, JSON, ...PROTOTYPES, ...PROTOTYPES.map((type) => type.prototype)].flatMap((owner) =>
+  ...Object.getOwnPropertyNames(globalThis),
+]);
+const MEMBERS = new Set(
+  [Math, JSON, ...PROTOTYPES, ...PROTOTYPES.map((type) => type.prototype)].flatMap((owner) =>
     Object.getOwnPropertyNames(owner),
   ),
-]);
+);
 
 /** Python's special names, and the error codes of Node, pnpm and browsers. */
 const BUILT_IN_FORM = /^__\w+__$|^ERR_[A-Z\d_]+$/;
 
+/** Whatever follows such a name and a dot is not the repository's either. */
+export function isGlobal(name: string): boolean {
+  return GLOBAL.has(name);
+}
+
 export function isBuiltIn(name: string): boolean {
-  return BUILT_IN.has(name) || BUILT_IN_FORM.test(name);
+  return GLOBAL.has(name) || MEMBERS.has(name) || BUILT_IN_FORM.test(name);
 }
