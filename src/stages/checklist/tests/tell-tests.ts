@@ -2,8 +2,9 @@
 import { posix } from "node:path";
 import { fromRaw, rawLines } from "../../../support/bytes.js";
 import type { DocSet } from "../../../workspace/doc-set.js";
-import { GitError, gitStream } from "../../../workspace/git.js";
+import { GitError, git, gitStream } from "../../../workspace/git.js";
 import { listFilesAt } from "../../../workspace/repository.js";
+import { filesAt } from "../../../workspace/write-over.js";
 import { hasTestName, isInTestFolder, isTestFile } from "../../tasks/history/test-paths.js";
 
 const CODE =
@@ -20,7 +21,13 @@ const TOOLING =
   /(^|[/._-])(config|conf|setup|gulpfile|gruntfile|noxfile|scripts?|tools?|bench\w*|examples?|stories|tests?)[/._-]/i;
 const LOADS = "import|require|from|include|load|open|read|embed|source|join|Path|URL";
 
-/** Those of `files`, as `commit` has them, that are tests or serve only tests: by name, content and who loads them. */
+/** A fixture that more tests name has a name that is just a common word. */
+const MOST_READERS = 3;
+
+/**
+ * Those of `files`, as `commit` has them, that are tests or serve only tests: by name, content and who loads them.
+ * Where those are only fixtures, also the tests that name them, so that there is something to run.
+ */
 export async function testsAmong(repo: string, commit: string, files: DocSet): Promise<DocSet> {
   const tree = await listFilesAt(repo, commit);
   const texts = Object.entries(files).map(([path, file]) => ({
@@ -37,7 +44,27 @@ export async function testsAmong(repo: string, commit: string, files: DocSet): P
     doubtful.map(({ path }) => path),
   );
   const tests = new Set(likely.map(({ path }) => path).filter((path) => !loaded.has(path)));
-  return Object.fromEntries(Object.entries(files).filter(([path]) => tests.has(path)));
+  const own = Object.fromEntries(Object.entries(files).filter(([path]) => tests.has(path)));
+  if ([...tests].some((path) => CODE.test(path))) return own;
+  return { ...(await filesAt(repo, commit, await readersOf(repo, commit, [...tests]))), ...own };
+}
+
+async function readersOf(repo: string, commit: string, fixtures: readonly string[]): Promise<string[]> {
+  const readers = new Set<string>();
+  for (const name of new Set(fixtures.slice(0, MOST_READERS).map((path) => posix.parse(path).name))) {
+    const found = await git(repo, ["grep", "-I", "-l", "-z", "-w", "-F", "-e", name, commit, "--"]).catch(
+      noMatch,
+    );
+    const paths = (found ?? "").split("\0").map((hit) => hit.slice(commit.length + 1));
+    const tests = paths.filter((path) => hasTestName(path) && isInTestFolder(path) && CODE.test(path));
+    if (tests.length <= MOST_READERS) for (const path of tests) readers.add(path);
+  }
+  return [...readers];
+}
+
+/** grep fails when it finds nothing. */
+function noMatch(error: unknown): undefined {
+  if (!(error instanceof GitError && error.exitCode === 1)) throw error;
 }
 
 /** `text` is null for a link, and for a file that the commit removes. */
@@ -84,8 +111,7 @@ async function loadedByProduct(repo: string, commit: string, paths: readonly str
       }
     }
   } catch (error) {
-    // grep fails when it finds nothing.
-    if (!(error instanceof GitError && error.exitCode === 1)) throw error;
+    noMatch(error);
   }
   return loaded;
 }
