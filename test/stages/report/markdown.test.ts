@@ -278,32 +278,44 @@ test("scores from before fit counted share no mean with later ones", async () =>
   expect(markdown).toMatch(/Mean 10.0 out of 10 over 1 .*Mean 8.0 out of 10 over 1 .*20% for fit/s);
 });
 
+const EXPECTED = {
+  id: "expect-1",
+  text: "adds a docs page",
+  asked: false,
+  weight: 3,
+  evidence: "",
+  files: [],
+};
+const CASE = { task: { checklist: [EXPECTED] }, about: {} };
+const meeting = (met, edits = []) => ({ score: 7, edits, marks: { met: { "expect-1": met }, unneeded: [] } });
+
 test.each([
   [
     "kept",
     1,
-    "With what was kept, the agent now does it.** It did in 1 of 1 attempt with what was kept, and in 0 of 2",
+    "now does it.** Met in 0 of 2 attempts with your docs alone, and in 1 of 1 attempt with what was kept",
   ],
-  ["kept", 0, "The agent does not do it."],
-  [
-    "rejected",
-    1,
-    "The agent does not do it.** It did in 0 of 2 attempts with the docs as they are, and in 1 of 1",
-  ],
+  ["kept", 0, "does not do it.**"],
+  ["rejected", 1, "does not do it.**"],
 ])("what the user expected, with a %s edit that met %i", async (state, met, words) => {
-  const item = { id: "expect-1", text: "adds a docs page", asked: false, weight: 3, evidence: "", files: [] };
-  const attempt = (one, edits = []) => ({
-    score: 7,
-    edits,
-    marks: { met: { "expect-1": one }, unneeded: [] },
-  });
   const markdown = await markdownOf((store) => {
     const run = addRun(store, { setup: { source: "prompt", gate: "same-task" } });
-    const row = { task: { checklist: [item] }, about: {} };
-    const first = addRound(store, run, [attempt(0)], row);
+    const first = addRound(store, run, [meeting(0)], CASE);
     addEdit(store, run, first, { state });
-    addRound(store, run, [attempt(0), attempt(met, [1])], { ...row, taskId: first.taskId, purpose: "trial" });
+    addRound(store, run, [meeting(0), meeting(met, [1])], {
+      ...CASE,
+      taskId: first.taskId,
+      purpose: "trial",
+    });
   });
-  expect(opening(markdown)).toContain(`You expected "adds a docs page". **${words}`);
+  expect(opening(markdown)).toContain(`"adds a docs page". **The agent ${words}`);
   expect(markdown).not.toMatch(/Missed in|nightschool run/);
+});
+
+test("a later night says when a mended mistake has come back", async () => {
+  const markdown = await markdownOf((store) => {
+    const { taskId } = addRound(store, addRun(store, { setup: { source: "prompt" } }), [meeting(1)], CASE);
+    addRound(store, addRun(store), [meeting(0)], { ...CASE, taskId });
+  });
+  expect(opening(markdown)).toContain("The agent does not do it, though it did last time.");
 });

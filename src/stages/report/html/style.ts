@@ -15,7 +15,7 @@ body { overflow-anchor: none; margin: 0; padding: 1.5rem clamp(1rem, 3vw, 2rem) 
   font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
 #overview, #live, footer, #detail:not(:has(.columns)) { max-width: 60rem; margin-inline: auto; }
 #detail { max-width: 110rem; margin-inline: auto; }
-h1 { margin: 1rem 0 .75rem; font-size: clamp(1.5rem, 5vw, 2rem); line-height: 1.15; letter-spacing: -.02em; }
+h1 { margin: 1rem 0 .75rem; font-size: clamp(1.25rem, 5vw, 2rem); line-height: 1.15; letter-spacing: -.02em; }
 #view h1 { font-size: clamp(1.25rem, 4vw, 1.7rem); outline: 0; }
 h2 { margin: 2.25rem 0 .75rem; font-size: 1.2rem; }
 h3 { margin: 0; font-size: 1.05rem; }
@@ -85,7 +85,7 @@ line.keep { stroke: var(--good); stroke-width: 2; } line.rise { stroke: var(--op
 .columns h2 { margin-top: 1rem; }
 .real { position: sticky; top: 0; } .real pre { max-height: 85vh; }
 .attempt { padding-block: .2rem; font-size: .92rem; } .attempt pre { font-size: .8rem; } .real pre { font-size: .8rem; }
-#live { margin-top: 0; margin-bottom: 1.5rem; } #live pre { margin-bottom: 0; padding: 0; background: none; white-space: pre; } #live p { margin: 0; }
+#live { margin-top: 0; margin-bottom: 1.5rem; } #live pre { margin-bottom: 0; padding: 0; background: none; } #live p { margin: 0; }
 @media (max-width: 56rem) { .columns { grid-auto-flow: row; } .real { position: static; } }
 @media (max-width: 44rem) {
   .row { grid-template: "name" "plot" / minmax(0, 1fr); padding-top: .4rem; }

@@ -25,9 +25,9 @@ const LIMITS = {
   deadline: "the deadline",
 } as const;
 
-function bar(part: number, whole: number): string {
+function drawBar(part: number, whole: number): string {
   const filled = whole > 0 ? Math.min(BAR_WIDTH, Math.round((BAR_WIDTH * part) / whole)) : 0;
-  return `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}]`;
+  return `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] `;
 }
 
 function timeLine({ run, now, left }: Snapshot): string {
@@ -39,12 +39,12 @@ function timeLine({ run, now, left }: Snapshot): string {
 }
 
 /** Progress, spend and time. */
-export function progressLines(snapshot: Snapshot): string[] {
+export function progressLines(snapshot: Snapshot, bar = drawBar): string[] {
   const { run, tasks, attempts, edits, costUsd, costEstimated, lostCalls } = snapshot;
   const doubts = `${costEstimated ? " (with estimates)" : ""}${lostCalls > 0 ? `, plus ${count(lostCalls, "lost call")} of unknown cost` : ""}`;
   return [
-    `Tasks    ${bar(tasks.done, tasks.total)} ${tasks.done} of ${tasks.total}`,
-    `Spent    ${bar(costUsd, run.setup.maxCostUsd)} ${dollars(costUsd)} of ${dollars(run.setup.maxCostUsd)}${doubts}`,
+    `Tasks    ${bar(tasks.done, tasks.total)}${tasks.done} of ${tasks.total}`,
+    `Spent    ${bar(costUsd, run.setup.maxCostUsd)}${dollars(costUsd)} of ${dollars(run.setup.maxCostUsd)}${doubts}`,
     `Time     ${timeLine(snapshot)}`,
     `Attempts ${attempts.scored} scored, ${attempts.unscored} unscored${run.status === "running" ? " or in review" : ""}`,
     `Edits    ${edits.kept} kept, ${edits.open} on trial, ${edits.rejected} out`,

@@ -46,7 +46,7 @@ function news(store: Store): { stamp: string; panel: Html } {
   // Its height stays the same while slots come and go, unless the reader opens the list.
   const activity =
     snapshot?.run.status === "running" &&
-    html`<pre>${progressLines(snapshot).join("\n")}</pre><details id="slots"><summary>${count(snapshot.slots.length, "call")} at work${snapshot.pauses.length > 0 && ", paused"}</summary><pre>${activityLines(snapshot, MOST_SLOTS).join("\n")}</pre></details>`;
+    html`<pre>${progressLines(snapshot, () => "").join("\n")}</pre><details id="slots"><summary>${count(snapshot.slots.length, "call")} at work${snapshot.pauses.length > 0 && ", paused"}</summary><pre>${activityLines(snapshot, MOST_SLOTS).join("\n")}</pre></details>`;
   const panel = html`<p data-stamp="${stamp}"><strong>${run ? runLine(run) : "Waiting for a run"}</strong></p>${activity}`;
   return { stamp, panel };
 }

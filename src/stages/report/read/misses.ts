@@ -1,6 +1,6 @@
 import { topicOf } from "../../../agent-docs/text/lesson.js";
 import type { Item } from "../../../model/checklist.js";
-import type { Attempt } from "./rounds.js";
+import { type Attempt, isExpectation } from "./rounds.js";
 import type { Weakness } from "./weaknesses.js";
 
 /** Something that attempts got wrong: a checklist item with those like it, a remark that recurs, or both. */
@@ -12,11 +12,6 @@ export interface Miss {
   /** Attempts that were judged on the item. */
   readonly of: number | null;
   readonly example: { readonly roundId: number; readonly attemptId: number };
-}
-
-/** From `--expect`. Each gets a verdict of its own. */
-export function isExpectation({ id }: Item): boolean {
-  return /^expect-\d+$/.test(id);
 }
 
 const MOST_SHOWN = 5;

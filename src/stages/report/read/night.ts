@@ -12,7 +12,7 @@ import { firstVersionOf, type NightEdits, readEdits, readHeadline } from "./edit
 import { type Gap, readGaps } from "./gaps.js";
 import { type Miss, missesOf } from "./misses.js";
 import type { Previews } from "./page-diff.js";
-import { type Attempt, readAttempts, readWorkedScore, type WorkedScore } from "./rounds.js";
+import { type Attempt, readAttempts, readEarlierCases, readWorkedScore, type WorkedScore } from "./rounds.js";
 import { type Run, runsOfReport } from "./runs.js";
 import { recurring } from "./weaknesses.js";
 
@@ -38,6 +38,8 @@ export interface Night extends Checkout {
   readonly pageOnFit: { readonly page: EditRow; readonly before: TypicalSize | undefined } | null;
   readonly rounds: readonly RoundScores[];
   readonly attempts: readonly Attempt[];
+  /** For each prompt that was done again, the attempts of the time before. */
+  readonly earlierCases: readonly Attempt[];
   readonly workedScore: WorkedScore | null;
   readonly misses: readonly Miss[];
   readonly dayTrials: readonly DayTrial[];
@@ -74,6 +76,7 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfReport(stor
     pageOnFit: page ? { page, before: firstVersionOf(store, page).estimate?.size?.without } : null,
     rounds,
     attempts,
+    earlierCases: readEarlierCases(store, attempts),
     workedScore: readWorkedScore(store, attempts),
     misses: isNight ? missesOf(attempts, recurring(store.findings.weaknesses(ids))) : [],
     dayTrials: isNight ? dayTrials(store) : [],

@@ -52,6 +52,28 @@ export function readAttempts(store: Store, roundIds: readonly number[]): Attempt
   });
 }
 
+/** From `--expect`. Each gets a verdict of its own. */
+export function isExpectation({ id }: Item): boolean {
+  return /^expect-\d+$/.test(id);
+}
+
+/** For each task with expectations, the attempts from its last learning round but one, up to its last. */
+export function readEarlierCases(store: Store, attempts: readonly Attempt[]): Attempt[] {
+  const cases = attempts.filter(({ answers }) => answers.some(({ item }) => isExpectation(item)));
+  return [...new Set(cases.map(({ taskId }) => taskId))].flatMap((taskId) => {
+    const rounds = store.rounds
+      .ofTask(taskId)
+      .filter(({ purpose }) => purpose === "learn" || purpose === "trial");
+    const [last, before] = rounds.flatMap(({ purpose }, at) => (purpose === "learn" ? [at] : [])).reverse();
+    return before === undefined
+      ? []
+      : readAttempts(
+          store,
+          rounds.slice(before, last).map(({ id }) => id),
+        );
+  });
+}
+
 export interface WorkedScore extends Pick<Attempt, "id" | "roundId">, Pick<Judgement, "parts"> {}
 
 const MOST_LOOKED_AT = 30;

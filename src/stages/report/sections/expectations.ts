@@ -1,50 +1,68 @@
 // Whether the agent now does what the user said that they expect.
 
 import { count, oneLine } from "../../../support/text.js";
-import { isExpectation } from "../read/misses.js";
 import type { Night } from "../read/night.js";
+import { type Attempt, isExpectation } from "../read/rounds.js";
+import { sideOf } from "../words/attempts.js";
 import type { Phrase } from "../words/phrase.js";
+import { type Block, blocks } from "./section.js";
 
-interface Answer {
-  readonly met: boolean;
-  readonly edits: readonly number[];
+const MENDED = "with what was kept";
+const UNTOLD = "with your docs alone";
+
+/** How often one expectation was met, by the docs that the attempts had. */
+interface Results {
+  readonly text: string;
+  readonly sides: Map<string, { met: number; of: number }>;
 }
 
-export function expectationsInWords({ rounds, attempts, edits }: Night): Phrase[] {
+export function expectations({ last, rounds, attempts, earlierCases, edits }: Night): Block[] {
+  const isNight = last.command === "run";
+  const kept = [...edits.kept, ...edits.keptEarlier].map(({ id }) => id);
+  const docsOf = (attempt: Attempt): string => {
+    if (!isNight) return `on ${sideOf(attempt)}`;
+    if ([...attempt.kept, ...attempt.edits].some((id) => kept.includes(id))) return MENDED;
+    return attempt.edits.length > 0 ? "with an edit that is not kept" : UNTOLD;
+  };
   // A prompt is done again when the docs have changed, and what came before that says nothing of now.
   const latest = new Map(
     rounds.flatMap(({ id, taskId, purpose }) => (purpose === "learn" ? [[taskId, id]] : [])),
   );
-  const groups = new Map<string, { text: string; answers: Answer[] }>();
-  for (const attempt of attempts.filter(({ roundId, taskId }) => roundId >= (latest.get(taskId) ?? 0))) {
-    for (const { item, met } of attempt.answers.filter(({ item }) => isExpectation(item))) {
-      const key = `${attempt.taskId} ${item.id}`;
-      const group = groups.get(key) ?? { text: item.text, answers: [] };
-      group.answers.push({ met, edits: attempt.edits });
-      groups.set(key, group);
-    }
-  }
-  const kept = [...edits.kept, ...edits.keptEarlier].map(({ id }) => id);
-  return [...groups.values()].map(({ text, answers }) => verdictOn(text, answers, kept));
+  const current = attempts.filter(({ roundId, taskId }) => roundId >= (latest.get(taskId) ?? 0));
+  const before = resultsOf(earlierCases, docsOf);
+  const list = [...resultsOf(current, docsOf)].map(([key, record]): Phrase => {
+    const shares = [...record.sides].map(
+      ([docs, { met, of }]) => `${met} of ${count(of, "attempt")} ${docs}`,
+    );
+    const verdict = isNight ? [{ strong: verdictOn(record, before.get(key)) }, " "] : [];
+    return [`"${oneLine(record.text, 300)}". `, ...verdict, `Met in ${shares.join(", and in ")}.`];
+  });
+  return blocks(list.length > 0 && { label: "What you expected" }, { list });
 }
 
-function verdictOn(text: string, answers: readonly Answer[], kept: readonly number[]): Phrase {
-  const untold = answers.filter(({ edits }) => edits.length === 0);
-  const mended = answers.filter(({ edits }) => edits.some((id) => kept.includes(id)));
-  const others = answers.filter((answer) => !untold.includes(answer) && !mended.includes(answer));
-  const met = (some: readonly Answer[]): number => some.filter((answer) => answer.met).length;
-  const share = (some: readonly Answer[], where: string): string[] =>
-    some.length > 0 ? [`${met(some)} of ${count(some.length, "attempt")} ${where}`] : [];
-  const now = mended.length > 0 ? mended : untold;
-  const does =
-    met(now) === 0 ? "does not do it" : met(now) < now.length ? "does it only sometimes" : "does it";
-  const isMended = mended.length > 0 && does === "does it" && met(untold) < untold.length;
-  const verdict = isMended ? "With what was kept, the agent now does it." : `The agent ${does}.`;
-  const shares = [
-    ...share(mended, "with what was kept"),
-    ...share(untold, mended.length > 0 ? "without" : "with the docs as they are"),
-    ...share(others, "with an edit that is not kept"),
-  ];
-  const strong = now.length > 0 ? verdict : "It is too early to tell.";
-  return [`You expected "${oneLine(text, 300)}". `, { strong }, ` It did in ${shares.join(", and in ")}.`];
+function resultsOf(attempts: readonly Attempt[], docsOf: (attempt: Attempt) => string): Map<string, Results> {
+  const records = new Map<string, Results>();
+  for (const attempt of attempts) {
+    for (const { item, met } of attempt.answers.filter((answer) => isExpectation(answer.item))) {
+      const key = `${attempt.taskId} ${item.id}`;
+      const record: Results = records.get(key) ?? { text: item.text, sides: new Map() };
+      const side = record.sides.get(docsOf(attempt)) ?? { met: 0, of: 0 };
+      record.sides.set(docsOf(attempt), { met: side.met + Number(met), of: side.of + 1 });
+      records.set(key, record);
+    }
+  }
+  return records;
+}
+
+function verdictOn(record: Results, before: Results | undefined): string {
+  const share = (of: Results | undefined, ...docs: string[]): number | undefined =>
+    docs.flatMap((name) => of?.sides.get(name) ?? []).map((side) => side.met / side.of)[0];
+  const now = share(record, MENDED, UNTOLD);
+  const then = share(before, MENDED, UNTOLD);
+  if (now === undefined) return "It is too early to tell.";
+  if (now === 1)
+    return Math.min(then ?? 1, share(record, UNTOLD) ?? 1) < 1
+      ? "The agent now does it."
+      : "The agent does it.";
+  return `The agent ${now === 0 ? "does not do it" : "does it only sometimes"}${then === 1 ? ", though it did last time" : ""}.`;
 }

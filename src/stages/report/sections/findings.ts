@@ -7,7 +7,6 @@ import type { Night } from "../read/night.js";
 import { gistOf, isRemoval, resultOfTrial, stateOf } from "../words/edits.js";
 import { type Outcome, resumingOf } from "../words/outcome.js";
 import { type Phrase, sentence } from "../words/phrase.js";
-import { expectationsInWords } from "./expectations.js";
 import { fitInWords } from "./fit.js";
 import { type Block, blocks } from "./section.js";
 
@@ -17,10 +16,7 @@ export function findings(night: Night, { why, next }: Outcome): Block[] {
   const habits = [...fitInWords(night), ...night.misses.map(missInWords)];
   // The notice of how the night ended has given that command.
   const step = next?.command === resumingOf(night)?.command ? null : next;
-  const expected = expectationsInWords(night);
   return blocks(
-    expected.length > 0 && { label: "What you expected" },
-    { list: expected },
     habits.length > 0 && { label: "What the agent does differently here" },
     { list: habits },
     { label: "What to change" },

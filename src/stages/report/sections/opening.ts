@@ -6,6 +6,7 @@ import type { Night } from "../read/night.js";
 import { costInWords } from "../words/figures.js";
 import { outcomeOf, resumingOf } from "../words/outcome.js";
 import { sentence } from "../words/phrase.js";
+import { expectations } from "./expectations.js";
 import { findings } from "./findings.js";
 import { type Block, blocks, type Section } from "./section.js";
 
@@ -34,7 +35,9 @@ export const opening: Section = (night) =>
     { heading: title(night), level: 1 },
     isSimulated(night) && SIMULATED,
     ...ending(night),
-    ...(night.last.command === "run" ? findings(night, outcomeOf(night)) : answer(night)),
+    ...answer(night),
+    ...expectations(night),
+    ...(night.last.command === "run" ? findings(night, outcomeOf(night)) : []),
     { text: [{ strong: "Cost:" }, ` ${costInWords(totalCost(night.costs))}. ${work(night)}`] },
     ...warnings(night),
   );
