@@ -109,3 +109,18 @@ test("withoutDocs hides every path of every set", () => {
     "b.md": { kind: "absent" },
   });
 });
+
+test.each(
+  [
+    ["AGENTS.md", "- A rule.\n".repeat(110_000), /AGENTS.md is larger than 1 MB/],
+    ["opencode.json", "[".repeat(100_000), /opencode.json is nested too deeply/],
+    [
+      "opencode.json",
+      JSON.stringify({ instructions: Array(301).fill("*.md") }),
+      /opencode.json names over 300/,
+    ],
+  ].map(([path, text, error]) => ({ path, text, error })),
+)("$path past a limit is refused by name", async ({ path, text, error }) => {
+  const repo = await openRepository(makeRepo({ [path]: text }));
+  await expect(readAgentDocs(repo, "work-tree")).rejects.toThrow(error);
+});

@@ -78,7 +78,7 @@ test("finds every kind of doc, and tells which agent loads it when", async () =>
     "start style/one.md",
     "touch api/AGENTS.md",
     "touch web/CLAUDE.md",
-    "demand .claude/skills/ship/SKILL.md",
+    "demand .agents/skills/ship/SKILL.md",
     ...NAMED,
   ]);
   loads("copilot", [
@@ -86,6 +86,8 @@ test("finds every kind of doc, and tells which agent loads it when", async () =>
     "start AGENTS.md",
     "touch api/AGENTS.md",
     "touch web/CLAUDE.md",
+    "start .claude/rules/changelog.md",
+    "touch .claude/rules/api.md",
     "touch .github/instructions/go.instructions.md",
     "demand .agents/skills/ship/SKILL.md",
     ...NAMED,
@@ -95,9 +97,16 @@ test("finds every kind of doc, and tells which agent loads it when", async () =>
     "start .cursorrules",
     "start .cursor/rules/all.mdc",
     "touch .cursor/rules/ts.mdc",
+    "demand .agents/skills/ship/SKILL.md",
     ...NAMED,
   ]);
   loads("aider", ["start docs/aider.md"]);
+});
+
+test("Claude Code loads a nested AGENTS.md only where the root has no CLAUDE.md", () => {
+  const paths = (root) =>
+    docsLoadedBy("claude", docSet({ [root]: "x", "api/AGENTS.md": "x" })).map(({ path }) => path);
+  expect([paths("AGENTS.md"), paths("CLAUDE.md")]).toEqual([["AGENTS.md", "api/AGENTS.md"], ["CLAUDE.md"]]);
 });
 
 test("reads ignored docs, leaves a private settings file's keys behind, and names what lies outside", async () => {

@@ -126,7 +126,7 @@ test("lessons follow the folder, the rules and the skills that the repository us
     [".claude/rules/old.md", "No front matter", "format"],
     [".claude/rules/new.md", "---\npaths: *.ts\n---\nText", "format"],
     [".cursor/rules/a.md", "Text", "scope"],
-    [".github/instructions/a.instructions.md", "Text", "format"],
+    [".cursor/rules/a.mdc", "Text", "format"],
     [".claude/skills/new/SKILL.md", "Text", "format"],
     [
       ".claude/skills/new/SKILL.md",
@@ -147,6 +147,14 @@ test.each([
 ])("%s is in the index for %s only if it would not find it alone", (path, reader, isListed) => {
   const docs = withEdits({}, [edit(1, path, "Text\n")], { entryFiles: [], reader });
   expect(pageText(docs, "AGENTS.md")?.includes(path) ?? false).toBe(isListed);
+});
+
+test("a new AGENTS.md names the entry file that it hides", () => {
+  const docs = withEdits(docSet({ "CLAUDE.md": "Own\n" }), [edit(1, "docs/a.md", "A\n")], {
+    entryFiles: [],
+    reader: "opencode",
+  });
+  expect(pageText(docs, "AGENTS.md")).toContain("[CLAUDE.md](CLAUDE.md): Before every task");
 });
 
 test("behind a symlink into a folder, the index links from the root", () => {

@@ -19,14 +19,22 @@ export function countImports(text: string): number {
 }
 
 /** Undoes `withImport` so many times, wherever the lines are by now. */
-export function withoutImports(text: string, times = countImports(text)): string {
-  const lines = splitLines(text);
-  const at = lines.findLastIndex((line) => IMPORT_LINE.test(line));
-  if (at === -1 || times <= 0) return text;
-  const isEmpty = (line: number): boolean => /^\r?\n$/.test(lines[line] ?? "");
-  const isFirst = at === splitLines(frontMatterOf(text)).length;
-  if (!isEmpty(at - 1))
-    return withoutImports(lines.toSpliced(at, isFirst && isEmpty(at + 1) ? 2 : 1).join(""), times - 1);
-  const rest = lines.toSpliced(at - 1, 2).join("");
-  return withoutImports(lines[at]?.endsWith("\n") ? rest : rest.replace(/\r?\n$/, ""), times - 1);
+export function withoutImports(text: string, times = Number.POSITIVE_INFINITY): string {
+  if (!text.includes("@")) return text;
+  const [above, below] = [splitLines(text), [] as string[]];
+  const first = splitLines(frontMatterOf(text)).length;
+  const isEmpty = (line = ""): boolean => /^\r?\n$/.test(line);
+  for (let left = times; left > 0 && above.length > 0; ) {
+    const line = above.pop() ?? "";
+    if (!IMPORT_LINE.test(line)) {
+      below.push(line);
+      continue;
+    }
+    left--;
+    if (isEmpty(above.at(-1))) {
+      above.pop();
+      if (!line.endsWith("\n")) above.push(above.pop()?.replace(/\r?\n$/, "") ?? "");
+    } else if (above.length === first && isEmpty(below.at(-1))) below.pop();
+  }
+  return above.join("") + below.reverse().join("");
 }

@@ -14,7 +14,7 @@ import {
   spelledIn,
 } from "../files/pages.js";
 import { ENTRY_FILES } from "../files/paths.js";
-import { loadsByItself } from "../loading/loaded.js";
+import { loadsAtStart, loadsByItself } from "../loading/loaded.js";
 import { type EntryOptions, IMPORTERS, missingImport, ownText } from "./entry-files.js";
 import { patched } from "./hunks.js";
 import { withImport } from "./import-lines.js";
@@ -53,9 +53,20 @@ export function withEdits(
       kindOfDoc(path) === "nested" ? `Before you change files in ${posix.dirname(path)}/` : edit.summary;
     index = withLine(index, path, isListed ? indexLine(path, summary, holder.includes("/")) : null);
   }
+  for (const path of index.length > 0 || pageBytes(draft, holder) !== null
+    ? hiddenByIndex(docs, options)
+    : [])
+    index = withLine(index, path, indexLine(path, "Before every task"));
   changeText(draft, holder, (text, sizeOf) => withIndex(text, index, sizeOf));
   const hasNews = index.length > 0 || edits.some(({ path }) => realPath(draft, path) === holder);
   return hasNews ? withImports(draft, options) : draft;
+}
+
+/** The entry files that the coding agent loads only while there is no AGENTS.md. */
+function hiddenByIndex(docs: DocSet, { reader }: EntryOptions): string[] {
+  if (reader === undefined || pageBytes(docs, "AGENTS.md") !== null) return [];
+  const still = loadsAtStart(reader, { ...docs, "AGENTS.md": docFile(Buffer.alloc(0)) });
+  return loadsAtStart(reader, docs).filter((path) => !still.includes(path));
 }
 
 /** Whether the coding agent has to be told of the edit's page, which `docs` must hold. */

@@ -15,6 +15,9 @@ const BARE_PATHS = [String.raw`\p{L}\p{M}\p{N}_./\\-`, String.raw`\w./\\-`].map(
     ),
 );
 
+/** Of each kind, for one page. That is over three times as many as there may be pages. */
+export const MOST_TARGETS = 1000;
+
 /** Where a page leads. */
 export interface Outline {
   /** Targets of inline and reference-style links, decoded, without anchors and web addresses. */
@@ -42,7 +45,12 @@ export function outline(text: string): Outline {
     const local = content.replace(/:\/\/\S+/g, " ");
     return [...whole, ...BARE_PATHS.flatMap((pattern) => local.match(pattern) ?? [])];
   });
-  return { links, imports, paths: [...new Set(paths.map((path) => path.replaceAll("\\", "/")))] };
+  const first = (targets: readonly string[]): string[] => [...new Set(targets)].slice(0, MOST_TARGETS);
+  return {
+    links: first(links),
+    imports: first(imports),
+    paths: first(paths.map((path) => path.replaceAll("\\", "/"))),
+  };
 }
 
 /** The imports that every agent loads: a relative path with space on both sides. One with a comma after it is not found. */

@@ -4,7 +4,7 @@ import { oneLine } from "../../support/text.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { type Repository, resolveRef } from "../../workspace/repository.js";
 import { DOC_FOLDERS, DOC_SETTINGS, type DocKind, kindOfDoc, ROOT_FILES } from "../files/doc-kinds.js";
-import { outline } from "../files/markdown.js";
+import { MOST_TARGETS, outline } from "../files/markdown.js";
 import { pageText } from "../files/pages.js";
 import { isEntryFile, isProse, isUserDoc, linkedPath, pathsNamedFrom } from "../files/paths.js";
 import { checkedOutTree, type Located, locate, type Tree, wholeWorkTree } from "../files/tree.js";
@@ -107,6 +107,11 @@ async function addNamedPages(found: DocCollector, starts: readonly Located[]): P
     const next: Located[] = [];
     for (const page of level) {
       const named = outline(pageText(found.docs, page.path) ?? "");
+      if (Object.values(named).some((targets) => targets.length >= MOST_TARGETS))
+        found.leftOut.push({
+          path: `all that ${page.path} names`,
+          why: `only its first ${MOST_TARGETS} paths are followed`,
+        });
       // A page behind a symlink is read from either place, so its links count from both.
       const places = [...page.links.map((link) => link.path), page.path];
       for (const target of named.imports.filter(isProse)) {

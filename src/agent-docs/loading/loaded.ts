@@ -42,7 +42,8 @@ export function docsLoadedBy(reader: PresetName, docs: DocSet): LoadedDoc[] {
 /** Whether the agent comes upon the file without being told of it. */
 export function loadsByItself(reader: PresetName, docs: DocSet, path: string): boolean {
   const real = realPath(docs, path);
-  const found = Object.values(foundByPlace(DOC_LOADING[reader], docs)).flat();
+  // The entry file that is made for an import turns the fallback off.
+  const found = Object.values(foundByPlace({ ...DOC_LOADING[reader], nestedFallback: [] }, docs)).flat();
   return withImported(reader, docs, found).some((name) => realPath(docs, name) === real);
 }
 
@@ -78,7 +79,7 @@ export function entryGroups(loading: DocLoading, docs: DocSet): DocLoading["entr
 }
 
 function foundByPlace(loading: DocLoading, docs: DocSet): Record<Exclude<When, "named">, string[]> {
-  const { rules, setting } = loading;
+  const { rules, otherRules, setting } = loading;
   const names = fileNames(docs);
   const exists = (path: string): boolean =>
     names.some((name) => (process.platform === "darwin" ? sameName(name, path) : name === path));
@@ -88,10 +89,12 @@ function foundByPlace(loading: DocLoading, docs: DocSet): Record<Exclude<When, "
       .find((group) => group.length > 0) ?? [];
 
   const entries = entryGroups(loading, docs);
-  const nested = entries === loading.entryFiles ? loading.nestedFiles : entries;
+  const fallback = entries[0]?.some(exists) ? [] : [loading.nestedFallback];
+  const nested = entries === loading.entryFiles ? [...loading.nestedFiles, ...fallback] : entries;
   const folders = [...new Set(names.map(areaOf))].filter((folder) => folder !== "");
   const globs = setting?.holds === "globs" ? namedBySetting(docs, setting) : [];
   const isIn = (list: readonly string[], name: string): boolean => list.some((one) => liesIn(name, one));
+  const formats = rules === null ? otherRules : [rules, ...otherRules];
   const found = {
     start: [...firstGroup(entries, ""), ...names.filter(pathMatcher(globs))],
     touch: folders.flatMap((folder) => firstGroup(nested, folder)),
@@ -102,8 +105,8 @@ function foundByPlace(loading: DocLoading, docs: DocSet): Record<Exclude<When, "
     ),
   };
   for (const name of names) {
-    if (rules !== null && liesIn(name, rules.folder) && name.endsWith(rules.suffix))
-      found[occasionOf(name, pageText(docs, name) ?? "", rules)].push(name);
+    const format = formats.find(({ folder, suffix }) => liesIn(name, folder) && name.endsWith(suffix));
+    if (format) found[occasionOf(name, pageText(docs, name) ?? "", format)].push(name);
   }
   return found;
 }

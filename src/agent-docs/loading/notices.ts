@@ -48,10 +48,18 @@ export function hidingNotices(reader: PresetName, docs: DocSet): DocNotice[] {
       ),
     )
     .flat();
-  return docsLoadedBy(reader, docs)
+  const loaded = docsLoadedBy(reader, docs);
+  const dropped = loaded
+    .filter(({ path, when }) => when === "start" && DOC_LOADING[reader].droppedFiles.includes(path))
+    .map(({ path }) => ({
+      message: `The newest ${reader} does not load ${path}, so with it no edit to that file reaches an attempt.`,
+      fix: `Rename it to AGENTS.md, and make ${path} a symlink to that.`,
+    }));
+  const hiding = loaded
     .filter(({ path }) => ahead.includes(path) && realPath(docs, path) !== realPath(docs, "AGENTS.md"))
     .map(({ path }) => ({
       message: `${path} hides AGENTS.md from ${reader}, so no edit's index line will reach it.`,
       fix: `Move its text into AGENTS.md, and remove ${path}.`,
     }));
+  return [...dropped, ...hiding];
 }
