@@ -1,11 +1,9 @@
 import { z } from "zod";
-import type { Comparison } from "../../commands/compare/compare.js";
-import { count } from "../../support/text.js";
+import { intervalSchema } from "../../model/experiment.js";
 import { defineCommand } from "../command.js";
-import { oneValue, RUN_ONLY, settingOptionsExcept } from "../options.js";
-import { dryRunOption, dryRunSchema, rehearse } from "./dry-run.js";
-import { describeInterval, describeSpending, intervalSchema } from "./figures.js";
-import { endingSchema, runResultSchema } from "./run.js";
+import { EXPERIMENT_SETTINGS, obeyedOptions, oneValue } from "../options.js";
+import { dryRunOption, dryRunSchema } from "./dry-run.js";
+import { concludedSchema, openPlan, perform, rehearseStudy } from "./experiment.js";
 
 const side = z.object({
   docs: z.string(),
@@ -14,25 +12,51 @@ const side = z.object({
   meanScore: z.number().nullable(),
 });
 
-const comparisonSchema = endingSchema.extend({
+const measured = z.object({
+  a: z.number(),
+  b: z.number(),
+  effect: intervalSchema.nullable().describe("B minus A. For a size, B over A"),
+  p: z.number().describe("Two-sided, by the sign test over tasks"),
+  tasks: z.int(),
+});
+const measureName = z.enum([
+  "score",
+  "ownScore",
+  "passRate",
+  "fit",
+  "size",
+  "sourceSize",
+  "testSize",
+  "cost",
+]);
+
+const comparisonSchema = concludedSchema.partial({ report: true, html: true }).extend({
   difference: intervalSchema.nullable(),
   passRateDifference: intervalSchema.nullable(),
   costDifference: intervalSchema.nullable(),
+  measures: z.record(measureName, measured.nullable()).describe("Sizes are against the real change"),
   regression: z.boolean(),
   a: side,
   b: side,
   tasks: z.int(),
   leftOut: z.int(),
-  ...runResultSchema.pick({ attempts: true, costUsd: true, costEstimated: true }).shape,
+  unchanged: z
+    .literal(true)
+    .optional()
+    .describe("With --fail-on-regression: B left the docs alone, so nothing ran"),
 });
 
 export const compare = defineCommand<z.infer<typeof comparisonSchema> | z.infer<typeof dryRunSchema>>({
   usage: "compare [ref-a] [ref-b]",
   summary: "Measure the agent docs of two git refs, or two agents, on the same tasks",
   options: {
-    against: { ...oneValue, describe: "Compare --agent (A) with this agent (B), on the same docs" },
+    against: {
+      ...oneValue,
+      value: "AGENT",
+      describe: "Compare --agent (A) with this agent (B), on the same docs",
+    },
     "fail-on-regression": { type: "boolean", describe: "Exit 1 if B is worse than A with 95% confidence" },
-    ...settingOptionsExcept(RUN_ONLY),
+    ...obeyedOptions(EXPERIMENT_SETTINGS),
     ...dryRunOption,
   },
   examples: [
@@ -44,50 +68,29 @@ export const compare = defineCommand<z.infer<typeof comparisonSchema> | z.infer<
   spends: true,
   output: z.union([comparisonSchema, dryRunSchema]),
   async run(flags) {
+    const { comparisonOf, planComparison } = await import("../../commands/compare/compare.js");
+    const { leavesDocsAlone, readSides } = await import("../../commands/compare/sides.js");
     const { openProject } = await import("../../settings/project.js");
-    const { makePlan } = await import("../../commands/plan.js");
-    const { openSource } = await import("../../commands/sources.js");
-    const { readSides } = await import("../../commands/compare/sides.js");
-    const { exitCodeFor, observe } = await import("../observer.js");
-    const plan = makePlan(await openProject(flags));
+    const project = await openProject(flags);
     const refs = [flags.refA, flags.refB].filter((ref) => ref !== undefined).map(String);
-    const sides = await readSides(plan, refs, flags.against as string | undefined);
-    const source = await openSource(plan.project, { dryRun: flags.dryRun === true });
-    const { compare: compareSides, workloadOf } = await import("../../commands/compare/compare.js");
-    if (flags.dryRun) return rehearse(plan, source, workloadOf(plan, source, sides));
+    const against = flags.against as string | undefined;
 
-    const observer = observe(plan.settings);
-    const result = await compareSides(plan, source, sides, observer);
+    // This comes first, since a pull request's job may have no agent, key or history.
+    const [base, head] = flags.failOnRegression && against === undefined ? refs : [];
+    if (base && head && (await leavesDocsAlone(project.repo, base, head))) {
+      const reason = `${head} leaves the agent docs of ${base} as they were, so nothing was compared or spent.`;
+      const { agent = "" } = project.settings;
+      const nothing = comparisonOf([], { a: { ref: base, agent }, b: { ref: head, agent } }, 0);
+      const unspent = { attempts: { scored: 0, unscored: 0 }, costUsd: 0, costEstimated: false };
+      return { json: { status: "finished", reason, ...unspent, ...nothing, unchanged: true }, text: reason };
+    }
 
-    const regression = result.difference !== null && result.difference.high < 0;
+    const { plan, source } = await openPlan(project, flags);
+    const study = planComparison(plan, source, await readSides(plan, refs, against));
+    if (flags.dryRun) return rehearseStudy(plan, source, study);
+    const outcome = await perform(plan, source, study);
     // A check that measured nothing must not pass.
-    const checkCode = result.difference === null ? 3 : Number(regression);
-    const exitCode = exitCodeFor(result, observer) || (flags.failOnRegression ? checkCode : 0);
-    return { json: { ...result, regression }, text: describe(result), exitCode };
+    const checkCode = outcome.json.difference === null ? 3 : Number(outcome.json.regression);
+    return { ...outcome, exitCode: outcome.exitCode || (flags.failOnRegression ? checkCode : 0) };
   },
 });
-
-function describe(result: Comparison): string {
-  const { difference, a, b } = result;
-  const verdict =
-    difference === null
-      ? "Too few attempts were scored to compare."
-      : difference.low > 0
-        ? "B scores higher than A."
-        : difference.high < 0
-          ? "B scores lower than A."
-          : "No difference in score was shown.";
-  return [
-    verdict,
-    ...Object.entries({ A: a, B: b }).map(
-      ([name, it]) =>
-        `${name}: docs of ${it.docs}, agent ${it.agent}: mean ${it.meanScore?.toFixed(2) ?? "unknown"} over ${count(it.attempts, "attempt")}`,
-    ),
-    `B minus A, over ${count(result.tasks, "task")}:`,
-    `  score, in points:          ${describeInterval(difference)}`,
-    `  pass rate, in % points:    ${describeInterval(result.passRateDifference, 100)}`,
-    `  agent's cost, $ an attempt: ${describeInterval(result.costDifference)}`,
-    `${count(result.leftOut, "task")} left out because the docs were learned there; ${count(result.attempts.unscored, "attempt")} unscored.`,
-    describeSpending(result),
-  ].join("\n");
-}

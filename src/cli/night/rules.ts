@@ -1,13 +1,9 @@
 import { z } from "zod";
-import type { JudgedRule } from "../../commands/rules/ledger.js";
-import type { Shorter } from "../../commands/rules/shorten.js";
-import { UsageError } from "../../support/errors.js";
-import { count, oneLine } from "../../support/text.js";
+import { intervalSchema } from "../../model/experiment.js";
 import { defineCommand } from "../command.js";
-import { RUN_ONLY, settingOptionsExcept } from "../options.js";
-import { withStore } from "../with-store.js";
-import { describeInterval, describeSpending, intervalSchema } from "./figures.js";
-import { endingSchema, runResultSchema } from "./run.js";
+import { EXPERIMENT_SETTINGS, obeyedOptions } from "../options.js";
+import { dryRunOption, dryRunSchema } from "./dry-run.js";
+import { concludedSchema, openPlan, perform, rehearseStudy } from "./experiment.js";
 
 const following = z.object({ followed: z.int(), broken: z.int() });
 const ruleSchema = z.object({
@@ -22,6 +18,9 @@ const ruleSchema = z.object({
   }),
   verdict: z.enum(["needed", "followed-anyway", "ignored", "contradicted", "stale", "not-tested"]),
   settled: z.boolean().describe("More attempts would hardly change the verdict"),
+  lift: intervalSchema
+    .nullable()
+    .describe("The share of tasks on which it is followed with the docs, less that without"),
   reason: z.string().nullable(),
 });
 const shorterSchema = z.object({
@@ -32,102 +31,33 @@ const shorterSchema = z.object({
   tasks: z.int(),
   edits: z.array(z.int()).readonly(),
 });
-const outputSchema = z.union([
-  endingSchema.extend({
-    ...runResultSchema.pick({ attempts: true, costUsd: true, costEstimated: true }).shape,
-    rules: z.array(ruleSchema),
-    shorter: shorterSchema.nullable(),
-  }),
-  z.object({ dryRun: z.literal(true), costUsd: z.literal(0), rules: z.array(ruleSchema) }),
-]);
-type Listed = z.infer<typeof ruleSchema>;
-
-const HEADINGS: Readonly<Record<Listed["verdict"], string>> = {
-  needed: "Needed: followed with the docs, and not without",
-  "followed-anyway": "Followed anyway",
-  ignored: "Ignored even when told",
-  contradicted: "Contradicted by the maintainers' own commits",
-  stale: "Stale",
-  "not-tested": "Not tested",
-};
+const listed = { rules: z.array(ruleSchema).readonly(), shorter: shorterSchema.nullable() };
+const outputSchema = z.union([concludedSchema.extend(listed), dryRunSchema.extend(listed)]);
 
 export const rules = defineCommand<z.infer<typeof outputSchema>>({
   usage: "rules",
   summary: "Give each rule in the agent docs a verdict, and offer docs without the idle ones",
   options: {
-    ...settingOptionsExcept(RUN_ONLY),
-    "dry-run": {
-      type: "boolean",
-      group: "Common:",
-      describe: "List the rules and what is known so far. Spends nothing",
-    },
+    ...obeyedOptions([
+      ...EXPERIMENT_SETTINGS.filter((name) => name !== "attemptsPerTask"),
+      "scope",
+      "locked",
+    ]),
+    ...dryRunOption,
   },
   examples: [["rules --max-cost 50", "Which rules earn their place?"]],
   writes: ["home", "branch", "cache"],
   spends: true,
   output: outputSchema,
   async run(flags) {
+    const { planRules } = await import("../../commands/rules/rules.js");
     const { openProject } = await import("../../settings/project.js");
-    const { makePlan } = await import("../../commands/plan.js");
-    const { openSource } = await import("../../commands/sources.js");
-    const { judgeRules, ledgerOf, readRulebook } = await import("../../commands/rules/rules.js");
-    const plan = makePlan(await openProject(flags));
-    const source = await openSource(plan.project, { dryRun: flags.dryRun === true });
-    if (source.candidates.some(({ sha }) => sha === null))
-      throw new UsageError(
-        "Rules are checked against the maintainers' own commits, so the tasks must be commits.",
-      );
-    const book = await readRulebook(plan.project.repo);
-    if (flags.dryRun) {
-      const listed = await withStore(flags, (store) =>
-        ledgerOf(store, plan, source, book).ledger.judge().map(list),
-      );
-      const text = [...describeRules(listed), "This was a dry run: nothing was spent."].join("\n");
-      return { json: { dryRun: true, costUsd: 0, rules: listed }, text };
-    }
-
-    const { exitCodeFor, observe } = await import("../observer.js");
-    const observer = observe(plan.settings);
-    const result = await judgeRules(plan, source, book, observer);
-    const json = { ...result, rules: result.rules.map(list) };
-    const text = [
-      ...describeRules(json.rules),
-      describeShorter(result.shorter),
-      describeSpending(result),
-    ].join("\n");
-    return { json, text, exitCode: exitCodeFor(result, observer) };
+    const { plan, source } = await openPlan(await openProject(flags), flags);
+    const study = await planRules(plan, source);
+    if (!flags.dryRun) return perform(plan, source, study);
+    const { json, text, findings, summary } = await rehearseStudy(plan, source, study);
+    const isStale = findings.rules.some(({ verdict }) => verdict === "stale");
+    const known = `${summary.verdict} --json lists them${isStale ? ", and 'nightschool check' shows what is stale" : ""}.`;
+    return { json: { ...json, ...findings }, text: `${known}\n${text}` };
   },
 });
-
-function list({ id, file, text, tokens, counts, verdict, isSettled, reason }: JudgedRule): Listed {
-  return { id, file, text, tokens, counts, verdict, settled: isSettled, reason };
-}
-
-function describeRules(all: readonly Listed[]): string[] {
-  const share = ({ followed, broken }: z.infer<typeof following>): string =>
-    `${followed} of ${followed + broken}`;
-  const evidence = ({ counts, settled }: Listed): string =>
-    `Followed in ${share(counts.with)} attempts with the docs, ${share(counts.without)} without, and ${share(counts.commits)} commits.${settled ? "" : " Not yet sure."}`;
-  return Object.entries(HEADINGS).flatMap(([verdict, heading]) => {
-    const own = all.filter((rule) => rule.verdict === verdict);
-    const lines = own.flatMap((rule) => [
-      `- ${oneLine(`${rule.file}: ${rule.text.replace(/^[-*+] /, "")}`, 160)}`,
-      `  ${rule.reason ?? evidence(rule)} ${count(rule.tokens, "token")}.`,
-    ]);
-    return own.length > 0 ? [`${heading} (${own.length})`, ...lines, ""] : [];
-  });
-}
-
-function describeShorter(shorter: Shorter | null): string {
-  if (shorter === null) return "No rule is yet known to be idle. The same command again adds to the counts.";
-  const { without, tokensSaved, state, difference, tasks, edits } = shorter;
-  const next = {
-    offered:
-      edits.length > 0
-        ? `They are no worse. See them with: nightschool apply --dry-run ${edits.join(" ")}`
-        : "You have turned them down.",
-    worse: "They are worse, so they are not offered.",
-    undecided: "That does not yet show that they are no worse. The same command again goes on.",
-  };
-  return `Docs without ${count(without.length, "idle rule")} save about ${tokensSaved} tokens. Their score against today's, over ${count(tasks, "fresh task")}: ${describeInterval(difference)}. ${next[state]}`;
-}

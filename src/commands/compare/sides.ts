@@ -1,26 +1,17 @@
-import { addedText, linesOf } from "../../agent-docs/editing/change.js";
-import { fileNames } from "../../agent-docs/files/pages.js";
-import { pageText, readAgentDocs, withoutDocs } from "../../agent-docs/loading/agent-docs.js";
-import type { Candidate } from "../../stages/tasks/source.js";
-import type { Store } from "../../store/store.js";
+import { fileNames, pageText, withoutDocs } from "../../agent-docs/files/pages.js";
+import { readAgentDocs } from "../../agent-docs/loading/agent-docs.js";
 import { UsageError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
-import { commitsAfter } from "../../workspace/ancestry.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { git } from "../../workspace/git.js";
 import { type Repository, resolveRef } from "../../workspace/repository.js";
+import type { Side } from "../experiment/experiment.js";
+import { type Docs, NO_DOCS } from "../experiment/fair-tasks.js";
 import type { Plan } from "../plan.js";
 
-const NO_DOCS = "none";
+export type Sides = Readonly<Record<"a" | "b", Side & Docs>>;
 
-export interface Side {
-  /** A git ref, `none`, or undefined for the work tree. */
-  readonly ref: string | undefined;
-  readonly agent: string;
-  readonly docs: DocSet;
-}
-
-export type Sides = Readonly<Record<"a" | "b", Side>>;
+type Ref = Docs["ref"];
 
 export async function readSides(
   plan: Plan,
@@ -35,28 +26,44 @@ export async function readSides(
   if (against !== undefined && plan.settings.redis) {
     throw new UsageError("Workers run one coding agent, so --against cannot be used with --redis.");
   }
-  const { repo } = plan.project;
   const [refA, refB = refA] = refs;
-  const read = async (ref: string | undefined, alsoPaths: string[] = []): Promise<DocSet> =>
-    ref === NO_DOCS
-      ? withoutDocs(await readAgentDocs(repo, { ref: repo.head }))
-      : readAgentDocs(repo, ref === undefined ? "work-tree" : { ref }, alsoPaths);
-  // What one side lacks must not show through from the task's own commit.
-  const absent = withoutDocs(await read(refA), await read(refB));
-  const side = async (ref: string | undefined, agent: string): Promise<Side> => ({
-    ref,
-    agent,
-    docs: { ...absent, ...(await read(ref, Object.keys(absent))) },
-  });
-  const [a, b] = [await side(refA, plan.cast.agent), await side(refB, against ?? plan.cast.agent)];
-  if (a.agent === b.agent && areAlike(a.docs, b.docs)) {
+  const [docsA, docsB] = await readBoth(plan.project.repo, refA, refB);
+  const { agent } = plan.cast;
+  if ((against ?? agent) === agent && areAlike(docsA, docsB)) {
     throw new UsageError(
       against === undefined
         ? `${oneLine(refs.join(" and "))} have the same agent docs, so there is nothing to compare and nothing was spent. Commit the change first. 'nightschool doctor' lists the docs.`
         : "Both sides have the same agent and the same docs, so nothing was spent. Give --against another agent.",
     );
   }
-  return { a, b };
+  return {
+    a: { name: `A (${against === undefined ? refA : agent})`, ref: refA, agent, docs: docsA },
+    b: { name: `B (${against ?? refB})`, ref: refB, agent: against ?? agent, docs: docsB },
+  };
+}
+
+/** Whether `head` has the docs of `base`, or is a branch that has left them alone since it forked from `base`. */
+export async function leavesDocsAlone(repo: Repository, base: string, head: string): Promise<boolean> {
+  if (areAlike(...(await readBoth(repo, base, head)))) return true;
+  if (base === NO_DOCS || head === NO_DOCS) return false;
+  const [from, tip] = [await resolveRef(repo.root, base), await resolveRef(repo.root, head)];
+  // A shallow clone may hold no common commit.
+  const fork = (await git(repo.root, ["merge-base", `${from}`, `${tip}`]).catch(() => "")).trim();
+  return fork !== "" && fork !== tip && areAlike(...(await readBoth(repo, fork, head)));
+}
+
+async function readBoth(repo: Repository, a: Ref, b: Ref): Promise<[DocSet, DocSet]> {
+  const read = async (ref: Ref, alsoPaths: string[] = []): Promise<DocSet> =>
+    ref === NO_DOCS
+      ? withoutDocs(await readAgentDocs(repo, { ref: repo.head }))
+      : readAgentDocs(repo, ref === undefined ? "work-tree" : { ref }, alsoPaths);
+  // What one side lacks must not show through from the task's own commit.
+  const absent = withoutDocs(await read(a), await read(b));
+  const paths = Object.keys(absent);
+  return [
+    { ...absent, ...(await read(a, paths)) },
+    { ...absent, ...(await read(b, paths)) },
+  ];
 }
 
 /** Line ends, encodings and symlinks make no difference to a reader. */
@@ -64,43 +71,4 @@ function areAlike(a: DocSet, b: DocSet): boolean {
   return [...fileNames(a), ...fileNames(b)].every(
     (path) => pageText(a, path)?.trim() === pageText(b, path)?.trim(),
   );
-}
-
-/** Tells the candidates that either side's docs were learned from, which those docs would flatter. */
-export async function learnedFrom(
-  repo: Repository,
-  store: Store,
-  { a, b }: Sides,
-): Promise<(candidate: Candidate) => boolean> {
-  const keys = new Set<string>();
-  const shas = new Set<string>();
-  const surveys = new Set<string>();
-  for (const edit of store.edits.triedPages()) {
-    const added = [...linesOf(addedText(edit))];
-    // The user may have reworded a part since.
-    const holdsIt = ({ docs }: Side): boolean => {
-      const page = linesOf(pageText(docs, edit.path));
-      return added.length > 0 && added.filter((line) => page.has(line)).length >= added.length / 2;
-    };
-    if (!holdsIt(a) && !holdsIt(b)) continue;
-    if (edit.survey) surveys.add(edit.survey.commit);
-    const source = store.sourceTaskOf(edit);
-    if (source) keys.add(source.key);
-    if (source?.sha) shas.add(source.sha.slice(0, 10));
-  }
-  // A fresh clone has no store, but it has the messages of nightschool's commits.
-  for (const { ref } of [a, b]) {
-    const commit = ref === NO_DOCS ? null : await resolveRef(repo.root, ref ?? "HEAD");
-    const log = commit
-      ? await git(repo.root, ["log", "--format=%B", "--grep=^Learned from", commit, "--"])
-      : "";
-    for (const [, name = ""] of log.matchAll(/^Learned from: .*\((\S+)\)$/gm))
-      (name.includes(":") ? keys : shas).add(name);
-    for (const [, sha = ""] of log.matchAll(/^Learned from the history up to ([0-9a-f]+)$/gm))
-      surveys.add(sha);
-  }
-  const unseen = await Promise.all([...surveys].map((commit) => commitsAfter(repo.root, commit, repo.head)));
-  return ({ key, sha }) =>
-    keys.has(key) ||
-    (sha !== null && (shas.has(sha.slice(0, 10)) || unseen.some((later) => !later.has(sha))));
 }

@@ -7,7 +7,6 @@ import { describeItem } from "../../stages/reviews/prompt.js";
 import type { OpenTask } from "../../stages/tasks/task.js";
 import type { Store } from "../../store/store.js";
 import { fitDiff } from "../../support/fit.js";
-import { fingerprint } from "../../support/hash.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { oneLine } from "../../support/text.js";
 import type { Rule } from "./split.js";
@@ -42,25 +41,23 @@ export function itemOf({ id, heading, text }: Rule): Item {
 
 /** Finds which rules apply to a task, and whether the maintainers kept them. One call covers them all. */
 export class Screen {
-  private readonly version: string;
-
   constructor(
     private readonly store: Store,
     private readonly rules: readonly Rule[],
-  ) {
-    this.version = fingerprint(rules.map(({ id }) => id));
-  }
+  ) {}
 
   stored(taskKey: string): Screening | undefined {
-    return this.store.recall(this.memoOf(taskKey));
+    return this.memoOf(taskKey).get();
   }
 
-  async buy(
-    desk: Desk,
-    log: Log,
-    { id, key, sha, base, realDiff }: OpenTask,
-  ): Promise<Screening | undefined> {
-    if (this.stored(key) || sha === null) return this.stored(key);
+  /** Those of `rules` that apply to the task. Until it has been screened, any may. */
+  applying(taskKey: string, rules: readonly Rule[] = this.rules): Rule[] {
+    const screening = this.stored(taskKey);
+    return rules.filter(({ id }) => !screening || id in screening.followed);
+  }
+
+  async buy(desk: Desk, log: Log, { id, key, sha, base, realDiff }: OpenTask): Promise<void> {
+    if (this.stored(key) || sha === null) return;
     const answer = await desk.inReadingCopy({ repo: base.repo, commit: sha }, {}, async (place) => {
       const reply = await desk.ask({
         role: "review",
@@ -77,7 +74,7 @@ export class Screen {
       const answers = reply.value.checklist.flatMap((item) =>
         item.met === null ? [] : [[String(item.id).trim(), item.met]],
       );
-      this.store.remember(this.memoOf(key), {
+      this.memoOf(key).set({
         followed: Object.fromEntries(answers),
         safety: reply.value.safety ?? [],
       });
@@ -85,10 +82,12 @@ export class Screen {
     });
     if (answer.kind === "failed")
       log.warn(`Some commits could not be checked against the rules: ${answer.detail}`);
-    return this.stored(key);
   }
 
-  private memoOf(taskKey: string): string {
-    return `rules:${this.version}:${taskKey}`;
+  private memoOf(taskKey: string): ReturnType<Store["memos"]["ruleScreening"]> {
+    return this.store.memos.ruleScreening(
+      this.rules.map(({ id }) => id),
+      taskKey,
+    );
   }
 }

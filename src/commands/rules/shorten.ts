@@ -1,25 +1,25 @@
 import { withEdits } from "../../agent-docs/editing/overlay.js";
+import { houseOf } from "../../agent-docs/editing/scope.js";
 import { listPages } from "../../agent-docs/files/pages.js";
 import { knownProgram } from "../../agents/known-program.js";
-import type { Log } from "../../model/events.js";
+import type { Machinery } from "../../machinery/session.js";
+import { updateBranch } from "../../stages/branch/branch.js";
+import { checkEdit, recordEdit, vetEdit } from "../../stages/guards/admit.js";
 import type { Candidate } from "../../stages/tasks/source.js";
 import { keepEdit } from "../../stages/trial/edit-states.js";
-import { holdsWithin } from "../../stages/trial/gate/paired.js";
+import { MARGINS, noWorseThan } from "../../statistics/margins.js";
+import { effectOverTasks, type Pair } from "../../statistics/paired.js";
 import type { Store } from "../../store/store.js";
-import type { Interval } from "../../support/stats.js";
-import { sum } from "../../support/stats.js";
-import { takeWhile } from "../../support/take-while.js";
-import { count, signed } from "../../support/text.js";
+import { type Interval, sum } from "../../support/stats.js";
+import { count } from "../../support/text.js";
 import type { DocSet } from "../../workspace/doc-set.js";
-import { measure } from "../compare/measure.js";
-import { Pairs } from "../compare/pairs.js";
-import type { Sides } from "../compare/sides.js";
+import { Experiment } from "../experiment/experiment.js";
+import { pairsOf } from "../experiment/results.js";
+import { describeInterval } from "../experiment/words.js";
 import type { Plan } from "../plan.js";
-import type { Replay } from "../replay.js";
-import type { Rule } from "./split.js";
-import { editsWithout } from "./split.js";
+import { editsWithout, type Rule } from "./split.js";
 
-/** The docs without the rules that made no difference, and how they did against today's on fresh tasks. */
+/** The docs without the idle rules, and how they did against today's on fresh tasks. */
 export interface Shorter {
   /** The ids of the rules that they lack. */
   readonly without: readonly string[];
@@ -31,89 +31,99 @@ export interface Shorter {
   readonly edits: readonly number[];
 }
 
-const FEWEST_TASKS = 5;
-/** Points of score within which the shorter docs count as no worse. */
-const SCORE_MARGIN = 0.5;
+const ORIGIN = { kind: "rules" } as const;
 
-interface Needs {
-  readonly store: Store;
-  readonly plan: Plan;
-  readonly docs: DocSet;
-  /** Tasks that played no part in choosing the rules. */
-  readonly fresh: readonly Candidate[];
+export function judgeShorter(scores: readonly Pair[]): Pick<Shorter, "state" | "difference" | "tasks"> {
+  const difference = effectOverTasks(scores, "points");
+  const isOffered = difference !== null && noWorseThan(difference, MARGINS.score);
+  const state = isOffered ? "offered" : difference && difference.high < 0 ? "worse" : "undecided";
+  return { state, difference, tasks: scores.length };
+}
+
+/** By file, why the guards would let none of these rules be cut from it. */
+export async function closedFiles(
+  store: Store,
+  { project: { repo }, settings, policy }: Plan,
+  docs: DocSet,
+  rules: readonly Rule[],
+): Promise<Map<string, string>> {
+  const needs = { store, repo, docs, house: houseOf(settings, policy) };
+  const closed = new Map<string, string>();
+  for (const edit of editsWithout(listPages(docs), rules)) {
+    const refusal = await checkEdit(needs, ORIGIN, edit);
+    if (refusal) closed.set(edit.path, refusal.reason);
+  }
+  return closed;
 }
 
 export class Shortening {
+  readonly experiment: Experiment;
   private readonly edits: ReturnType<typeof editsWithout>;
-  private readonly sides: Sides;
-  private readonly pairs: Pairs;
 
+  /** `fresh` tasks played no part in choosing the rules. */
   constructor(
-    private readonly needs: Needs,
+    private readonly store: Store,
+    private readonly plan: Plan,
+    private readonly docs: DocSet,
     private readonly rules: readonly Rule[],
+    fresh: readonly Candidate[],
   ) {
-    const { store, plan, docs } = needs;
     const { agent } = plan.cast;
     this.edits = editsWithout(listPages(docs), rules);
     const shorter = withEdits(docs, this.edits, { entryFiles: [], reader: knownProgram(agent) });
-    this.sides = { a: { ref: undefined, agent, docs }, b: { ref: undefined, agent, docs: shorter } };
-    this.pairs = new Pairs(store, plan, this.sides, 1);
+    this.experiment = new Experiment(store, plan, {
+      purpose: "compare",
+      sides: [
+        { name: "today's docs", agent, docs },
+        { name: "shorter docs", agent, docs: shorter },
+      ],
+      tasks: fresh,
+      repeats: 1,
+      stoppingRule: () => {
+        const isOpen = this.standing.state === "undecided";
+        return () => isOpen;
+      },
+    });
   }
 
   get standing(): Shorter {
-    const { store, fresh } = this.needs;
-    const { difference, tasks } = measure(
-      fresh.map(({ key }) => this.pairs.scored(key)),
-      this.sides,
-    );
-    const state =
-      difference === null || tasks < FEWEST_TASKS
-        ? "undecided"
-        : holdsWithin(difference, SCORE_MARGIN)
-          ? "offered"
-          : difference.high < 0
-            ? "worse"
-            : "undecided";
-    const edits = store.edits
-      .kept()
-      .filter((kept) =>
-        this.edits.some(({ path, content }) => kept.path === path && kept.content === content),
-      );
-    const size = {
+    const isOwn = (kept: { path: string; content: string | null }): boolean =>
+      this.edits.some(({ path, content }) => kept.path === path && kept.content === content);
+    return {
+      ...judgeShorter(pairsOf(this.experiment.results, ({ score }) => score)),
       without: this.rules.map(({ id }) => id),
       tokensSaved: sum(this.rules.map(({ tokens }) => tokens)),
+      edits: this.store.edits
+        .kept()
+        .filter(isOwn)
+        .map(({ id }) => id),
     };
-    return { ...size, state, difference, tasks, edits: edits.map(({ id }) => id) };
   }
 
-  /** Buys pairs of attempts until there is a verdict. */
-  async compare({ tasks, checklists, rounds, schedule }: Replay, seed: string): Promise<void> {
-    const lacking = this.needs.fresh.filter(({ key }) => this.pairs.areLacking(key));
-    await schedule(
-      takeWhile(lacking, () => this.standing.state === "undecided"),
-      {
-        attemptsPerTask: 2,
-        overlaps: true,
-        prepare: (candidate, onProven) =>
-          tasks.open(candidate, onProven, (task, draft) => checklists.addTo(task, draft)),
-        play: async (task, onAttempts) => onAttempts(await this.pairs.play(rounds, task, seed)),
-      },
-    );
-  }
-
-  /** Stores the edits as kept, once, if the comparison allows it and the user has not turned them down. */
-  offer(log: Log): void {
-    const { store } = this.needs;
+  /** Keeps the edits, once, if the comparison, the guards and the hook allow it and the user has not turned them down. */
+  async offer({ log, hook, pace, run }: Machinery): Promise<void> {
+    const { store, docs } = this;
+    const {
+      project: { repo },
+      settings,
+      policy,
+    } = this.plan;
     const { state, difference, tasks } = this.standing;
-    if (state !== "offered" || difference === null) return;
-    const reason = `The shorter docs scored ${signed(difference.mean)} points (95% interval ${signed(difference.low)} to ${signed(difference.high)}) over ${count(tasks, "fresh task")}.`;
+    if (state !== "offered") return;
+    const reason = `The shorter docs scored ${describeInterval(difference)} over ${count(tasks, "fresh task")}.`;
+    const signal = pace.stop.aborting;
+    const needs = { store, repo, docs, house: houseOf(settings, policy), hook, signal };
     const earlier = store.edits.triedPages();
     for (const edit of this.edits) {
       if (earlier.some(({ path, content }) => path === edit.path && content === edit.content)) continue;
-      const origin = { runId: log.runId, sourceTasks: [], createdAt: Date.now() };
-      store.transaction(() =>
-        keepEdit({ ...log, store }, store.edits.insert({ ...edit, ...origin, state: "open" }), reason),
-      );
+      const refusal = await vetEdit(needs, ORIGIN, edit);
+      if (signal.aborted) return;
+      store.transaction(() => {
+        const row = recordEdit({ store, log, docs }, ORIGIN, edit, refusal);
+        if (refusal === null) keepEdit({ ...log, store }, row, reason);
+      });
     }
+    const warning = this.standing.edits.length > 0 && (await updateBranch(repo, store, run.setup.entryFiles));
+    if (warning) log.warn(warning);
   }
 }

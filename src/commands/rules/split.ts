@@ -19,7 +19,6 @@ export interface Rule extends Passage {
 
 /** More would not fit a reviewer's prompt. */
 export const MOST_RULES = 200;
-const ONLY_IMPORTS = /^(\s*@\S+)+\s*$/;
 
 export function splitRules(pages: readonly Page[]): Rule[] {
   const rules = pages.flatMap(({ path: file, text: page }) => {
@@ -30,7 +29,7 @@ export function splitRules(pages: readonly Page[]): Rule[] {
     return passagesOf(body).flatMap((passage): Rule[] => {
       const text = lines.slice(passage.from, passage.to).join("\n").trim();
       const leadsIn = /[:：]\**$/.test(text) && !text.includes("\n");
-      if (leadsIn || ONLY_IMPORTS.test(text)) return [];
+      if (leadsIn || text.split(/\s+/).every((word) => /^@./.test(word))) return [];
       return [
         {
           ...passage,
@@ -42,7 +41,8 @@ export function splitRules(pages: readonly Page[]): Rule[] {
       ];
     });
   });
-  return rules.filter(({ id }, at) => rules.findIndex((other) => other.id === id) === at);
+  const seen = new Set<string>();
+  return rules.filter(({ id }) => !seen.has(id) && seen.add(id));
 }
 
 /** Those that `mayGo`. A numbered step goes only with all the others under its heading, which would make no sense without it. */
@@ -73,12 +73,12 @@ export function editsWithout(
       const doublesGap = isBlank && (isCut(at) || isCut(at - 1)) && !left.at(-1)?.trim();
       if (!doublesGap && (isBlank || !isCut(at))) left.push(line);
     }
-    const reasoning = `Takes out ${count(own.length, "rule")} that made no difference to the agent's work.`;
+    const reasoning = `Takes out ${count(own.length, "rule")} that the agent followed about as often without the docs as with them.`;
     return [
       {
         path,
         before: text,
-        content: left.join("\n").replace(/\n*$/, "\n"),
+        content: `${left.slice(0, left.findLastIndex((line) => line !== "") + 1).join("\n")}\n`,
         summary: "",
         appliesTo: [],
         reasoning,

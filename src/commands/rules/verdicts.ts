@@ -1,17 +1,13 @@
-// What the counts say of a rule. Pure.
+// What the attempts and commits say of one rule. Pure.
+import { MARGINS } from "../../statistics/margins.js";
+import { DECISIVE_ODDS, oddsOfGain } from "../../statistics/odds.js";
+import { difference, effectOverTasks, type Pair } from "../../statistics/paired.js";
+import { rulesOutGain } from "../../statistics/ruled-out.js";
+import { type Interval, mean } from "../../support/stats.js";
 
 export interface Following {
   readonly followed: number;
   readonly broken: number;
-}
-
-/** Only tasks that the rule applies to are counted. */
-export interface Counts {
-  /** The maintainers' own changes. */
-  readonly commits: Following;
-  /** Attempts that had the agent docs, and those that had none. */
-  readonly with: Following;
-  readonly without: Following;
 }
 
 export type RuleVerdict = "needed" | "followed-anyway" | "ignored" | "contradicted" | "stale" | "not-tested";
@@ -19,45 +15,29 @@ export type RuleVerdict = "needed" | "followed-anyway" | "ignored" | "contradict
 export interface Ruling {
   readonly verdict: RuleVerdict;
   /** More attempts would hardly change it. */
-  readonly isSettled: boolean;
-  /** Attempts show beyond fair doubt that the agent does no better for having it. */
-  readonly isDispensable: boolean;
+  readonly settled: boolean;
+  /** How much more often it is followed with the docs than without, as a share. */
+  readonly lift: Interval | null;
 }
 
-/** How often an agent follows a rule of each kind. */
-const KINDS = [
-  { verdict: "needed", with: 0.9, without: 0.2 },
-  { verdict: "followed-anyway", with: 0.93, without: 0.9 },
-  { verdict: "ignored", with: 0.15, without: 0.12 },
-] as const;
-const FEWEST_PAIRS = 2;
-/** Over the next best kind. It takes four pairs that agree, so a needed rule gets there under once in 100 times. */
-const SETTLING_ODDS = 200;
+/** Once a rule may be cut, the rest of the budget and of the tasks goes to trying the shorter docs. */
+export const MEASURING_SHARE = 0.5;
 
-const total = ({ followed, broken }: Following): number => followed + broken;
-
-export function ruleOn(counts: Counts): Ruling {
-  const { commits } = counts;
-  const likelihood = ({ followed, broken }: Following, rate: number): number =>
-    followed * Math.log(rate) + broken * Math.log(1 - rate);
-  const [best, next] = KINDS.map(({ verdict, ...rates }) => ({
-    verdict,
-    fit: likelihood(counts.with, rates.with) + likelihood(counts.without, rates.without),
-  })).sort((a, b) => b.fit - a.fit);
-  const isClear = best !== undefined && next !== undefined && best.fit - next.fit >= Math.log(SETTLING_ODDS);
-
-  if (commits.broken >= 2 && commits.broken > commits.followed) {
-    // The rule may be new, and the commits older. Only the maintainers know, so it is never taken out for them.
-    return {
-      verdict: "contradicted",
-      isSettled: commits.broken >= 2 * commits.followed + 3,
-      isDispensable: false,
-    };
-  }
-  if (!best || Math.min(total(counts.with), total(counts.without)) < FEWEST_PAIRS)
-    return { verdict: "not-tested", isSettled: false, isDispensable: false };
-  return { verdict: best.verdict, isSettled: isClear, isDispensable: isClear && best.verdict !== "needed" };
+/** Each pair is one task: whether the rule was followed without the docs (`a`) and with them (`b`). */
+export function ruleOn(commits: Following, pairs: readonly Pair[]): Ruling {
+  const lift = pairs.length < 2 ? null : effectOverTasks(pairs, "share");
+  // The rule may be new, and the commits older. Only the maintainers know, so it is never cut for them.
+  if (commits.broken >= 2 && commits.broken > commits.followed)
+    return { verdict: "contradicted", settled: commits.broken >= 2 * commits.followed + 3, lift };
+  if (lift === null) return { verdict: "not-tested", settled: false, lift };
+  const gains = pairs.map(difference);
+  if (lift.mean >= MARGINS.lift / 2)
+    return { verdict: "needed", settled: oddsOfGain(gains) >= DECISIVE_ODDS, lift };
+  const verdict = mean(pairs.flatMap(({ b }) => b)) >= 0.5 ? "followed-anyway" : "ignored";
+  return { verdict, settled: lift.high < MARGINS.lift && rulesOutGain(gains, MARGINS.lift), lift };
 }
 
-/** The rest of a budget goes to the comparison of the shorter docs. */
-export const MEASURING_SHARE = 0.75;
+/** Whether a lift that is worth the rule's place has been ruled out. */
+export function isIdle({ verdict, settled }: Ruling): boolean {
+  return settled && (verdict === "followed-anyway" || verdict === "ignored");
+}

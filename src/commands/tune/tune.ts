@@ -1,39 +1,103 @@
-import { join } from "node:path";
+import { DocSets } from "../../agent-docs/doc-sets.js";
 import { withoutDocs } from "../../agent-docs/files/pages.js";
+import { readAgentDocs } from "../../agent-docs/loading/agent-docs.js";
+import { readLayout } from "../../agent-docs/loading/layout.js";
 import { withOverrides } from "../../agents/prices.js";
 import { parseSpec, splitSpecList } from "../../agents/spec.js";
 import { entryFilesFor } from "../../machinery/cast.js";
-import type { Ending } from "../../machinery/pace/stop.js";
-import type { Observer } from "../../machinery/session.js";
-import { runSession } from "../../machinery/session.js";
-import { localDate } from "../../stages/report/words/figures.js";
-import type { Candidate, TaskSource } from "../../stages/tasks/source.js";
+import type { TaskSource } from "../../stages/tasks/source.js";
 import { reconcile } from "../../stages/trial/reconcile.js";
-import type { RunTotals } from "../../store/totals.js";
-import { totalsOf } from "../../store/totals.js";
+import { pairedEffect, type Unit } from "../../statistics/paired.js";
+import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
-import { replaceFile } from "../../support/replace-file.js";
-import { takeWhile } from "../../support/take-while.js";
-import { count } from "../../support/text.js";
-import { learnedFrom } from "../compare/sides.js";
+import type { Interval } from "../../support/stats.js";
+import type { Repository } from "../../workspace/repository.js";
+import { Experiment, type Side } from "../experiment/experiment.js";
+import { fairTasks } from "../experiment/fair-tasks.js";
+import { type Measure, pairsOf, type TaskResults } from "../experiment/results.js";
+import type { StudyPlan } from "../experiment/runner.js";
 import type { Plan } from "../plan.js";
-import { mostTellingFirst } from "../plan.js";
-import { openReplay } from "../replay.js";
 import { cheaperNeighbours } from "./neighbours.js";
-import { tunePage } from "./page.js";
-import type { Finisher } from "./race.js";
-import { Race } from "./race.js";
+import { type Place, type Standings, standingsOf } from "./standings.js";
+import { labelOf, summarize } from "./summary.js";
 
-export interface Tuned extends Ending, Omit<RunTotals, "edits"> {
+export interface Finisher extends Omit<Place, "isRacing"> {
+  readonly spec: string;
+  /** Null where no edit has been kept. */
+  readonly keptDocs: boolean | null;
+  readonly score: Interval | null;
+  /** Of an attempt, without its reviews. */
+  readonly cost: Interval | null;
+  readonly tokens: Interval | null;
+}
+
+export interface Tuned {
   /** Null if the budget could not tell. */
   readonly recommended: string | null;
   readonly recommendedKeptDocs: boolean | null;
   readonly candidates: readonly Finisher[];
-  readonly report: string;
 }
 
-/** `--agent` first, and then those to try, or else its cheaper neighbours. */
-export function specsToRace({ cast, settings }: Plan, tries: readonly string[]): string[] {
+type Entrant = Side & Pick<Finisher, "keptDocs">;
+
+/** Races `--agent` against those to try, or else its cheaper neighbours, until the cheapest that is as good is known. */
+export function planRace(plan: Plan, source: TaskSource, tries: readonly string[]): StudyPlan<Tuned> {
+  const { repo } = plan.project;
+  const specs = specsToRace(plan, tries);
+  return {
+    command: "tune",
+    async open(store, log) {
+      if (log) await reconcile(repo, { ...log, store }, entryFilesFor(specs));
+      const sides = await entrantsOf(store, repo, specs);
+      const standings = (results: readonly TaskResults[]): Standings => {
+        const isPriced = results.some(({ made }) => made.flat().some(({ costUsd }) => costUsd));
+        const spending: Measure = ({ attempt }) => (isPriced ? attempt.costUsd : attempt.tokens);
+        return standingsOf(
+          sides.map((_, at) => ({
+            scores: pairsOf(results, ({ score }) => score, at),
+            spent: pairsOf(results, spending, at),
+          })),
+        );
+      };
+      const race = new Experiment(store, plan, {
+        purpose: "tune",
+        sides,
+        tasks: await fairTasks(store, plan, source, sides),
+        repeats: 1,
+        stoppingRule(results) {
+          const racing = standings(results).places.map(({ isRacing }) => isRacing);
+          return (side) => (side === 0 ? racing.includes(true) : racing[side] === true);
+        },
+      });
+      return {
+        experiments: () => [race],
+        async work(play, { pace: { stop } }) {
+          await play(race);
+          if (stop.ending === null && !standings(race.results).places.some(({ isRacing }) => isRacing))
+            stop.soon({ status: "finished", reason: "The race is decided." });
+        },
+        read() {
+          const { places, winner } = standings(race.results);
+          const candidates = places.map(({ isRacing: _isRacing, ...place }, at) => {
+            const { agent, keptDocs } = sides[at] as Entrant;
+            return { spec: store.redact(agent), keptDocs, ...place, ...averagesOf(race.results, at) };
+          });
+          const best = candidates[winner ?? -1];
+          return {
+            findings: {
+              candidates,
+              recommended: best?.spec ?? null,
+              recommendedKeptDocs: best?.keptDocs ?? null,
+            },
+            summary: summarize(candidates, best),
+          };
+        },
+      };
+    },
+  };
+}
+
+function specsToRace({ cast, settings }: Plan, tries: readonly string[]): string[] {
   if (settings.redis)
     throw new UsageError("Workers run one coding agent, so tune cannot be used with --redis.");
   const others =
@@ -45,87 +109,49 @@ export function specsToRace({ cast, settings }: Plan, tries: readonly string[]):
   return specs;
 }
 
-/** Races set-ups on the same tasks until the cheapest that is as good is known, or the limits are reached. */
-export function tune(
-  plan: Plan,
-  source: TaskSource,
-  specs: readonly string[],
-  observer: Observer,
-): Promise<Tuned> {
-  const { repo } = plan.project;
-  let race: Race | undefined;
-  return runSession(plan, observer, {
-    command: "tune",
-    gate: plan.gate.name,
-    source,
-    async work(machinery) {
-      const { store, log, run } = machinery;
-      // A missing program is found now, and not after the first install.
-      for (const spec of specs) await machinery.machine.agent(spec);
-      const sets = await reconcile(repo, { ...log, store }, entryFilesFor(specs));
-      const kept = store.edits.kept().map(({ id }) => id);
-      const docs = sets.today();
-      const variants =
-        kept.length === 0
-          ? [{ keptDocs: null, docs }]
-          : [
-              { keptDocs: true, docs },
-              { keptDocs: false, docs: { ...withoutDocs(docs), ...sets.with([], kept) } },
-            ];
-      const side = { ref: undefined, agent: plan.cast.agent, docs };
-      const isSource = await learnedFrom(repo, store, { a: side, b: side });
-      const fair = await mostTellingFirst(
-        plan,
-        source,
-        source.candidates.filter((candidate) => !isSource(candidate)),
-      );
-      const entrants = specs.flatMap((spec) => variants.map((variant) => ({ spec, ...variant })));
-      const running = new Race(
-        store,
-        plan,
-        entrants,
-        fair.map(({ key }) => key),
-      );
-      race = running;
-      log.emit({ type: "notice", text: `Racing ${count(entrants.length, "set-up")}: ${specs.join(", ")}.` });
+/** Each agent with today's docs, and also without the kept edits if there are any. */
+async function entrantsOf(store: Store, repo: Repository, specs: readonly string[]): Promise<Entrant[]> {
+  const kept = store.edits.kept();
+  const own = await readAgentDocs(
+    repo,
+    "work-tree",
+    [...kept, ...store.edits.open()].map(({ path }) => path),
+  );
+  const sets = new DocSets(own, store.takenEdits(), store, entryFilesFor(specs), await readLayout(repo, own));
+  const docs = sets.today();
+  const variants =
+    kept.length === 0
+      ? [{ keptDocs: null, docs }]
+      : [
+          { keptDocs: true, docs },
+          {
+            keptDocs: false,
+            docs: {
+              ...withoutDocs(docs),
+              ...sets.with(
+                [],
+                kept.map(({ id }) => id),
+              ),
+            },
+          },
+        ];
+  return specs.flatMap((agent) =>
+    variants.map((one) => ({ ...one, agent, name: labelOf(agent, one.keptDocs) })),
+  );
+}
 
-      const isRacing = (): boolean => running.standings.places.some((place) => place.isRacing);
-      function* wanted(): Generator<Candidate> {
-        for (const candidate of takeWhile(fair, isRacing))
-          if (
-            store.tasks.byKey(candidate.key)?.state !== "skipped" &&
-            running.dueAt(candidate.key).length > 0
-          )
-            yield candidate;
-      }
-      const { tasks, checklists, rounds, schedule } = openReplay(machinery, plan, source, specs);
-      await schedule(wanted(), {
-        attemptsPerTask: entrants.length,
-        overlaps: true,
-        prepare: (candidate, onProven) =>
-          tasks.open(candidate, onProven, (task, draft) => checklists.addTo(task, draft)),
-        async play(task, onAttempts) {
-          const attempts = await running.play(rounds, task, run.setup.seed);
-          if (attempts.length > 0) onAttempts(attempts);
-        },
-      });
-      if (!isRacing() && machinery.pace.stop.ending === null)
-        machinery.pace.stop.soon({ status: "finished", reason: "The race is decided." });
-    },
-    async conclude({ store, run }, ending) {
-      const { edits: _edits, ...totals } = totalsOf(store, run.id);
-      const candidates = race?.finishers() ?? [];
-      const winner = candidates[race?.standings.winner ?? -1];
-      const report = join(store.home.reports, `tune-${localDate(Date.now())}.html`);
-      await replaceFile(report, [tunePage(candidates, winner)]);
-      return {
-        ...ending,
-        ...totals,
-        candidates,
-        report,
-        recommended: winner?.spec ?? null,
-        recommendedKeptDocs: winner?.keptDocs ?? null,
-      };
-    },
-  });
+function averagesOf(
+  results: readonly TaskResults[],
+  side: number,
+): Pick<Finisher, "score" | "cost" | "tokens"> {
+  const average = (measure: Measure, unit: Unit): Interval | null =>
+    pairedEffect(
+      pairsOf(results, measure, side).map(({ b }) => ({ a: [0], b })),
+      unit,
+    );
+  return {
+    score: average(({ score }) => score, "points"),
+    cost: average(({ attempt }) => attempt.costUsd, "amount"),
+    tokens: average(({ attempt }) => attempt.tokens, "amount"),
+  };
 }
