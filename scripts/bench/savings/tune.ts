@@ -1,30 +1,52 @@
-import { type Result, standingsOf } from "../../../src/commands/tune/standings.js";
+import { judgeShorter } from "../../../src/commands/rules/shorten.js";
+import { standingsOf } from "../../../src/commands/tune/standings.js";
+import type { Pair } from "../../../src/statistics/paired.js";
 import { seededRandom } from "../../../src/support/random.js";
-import { gaussian } from "../gate/world.js";
 
-/** The user's own comes first. An attempt of it costs $1 with its review, and the cheap ones are the worse ones. */
-const SET_UPS = [
-  { name: "own", usd: 0.75, loses: 0 },
-  { name: "equal", usd: 0.35, loses: 0 },
-  { name: "worse", usd: 0.2, loses: 1 },
-  { name: "worse", usd: 0.1, loses: 2 },
-] as const;
-const USD = { budget: 60, review: 0.25, task: 0.3 };
+/** Scores are whole numbers. A side loses `points` on the share `on` of tasks, and 10 points is a failure. */
+export interface Loss {
+  readonly points: number;
+  readonly on: number;
+}
 
-export function raceSetUps(seed: string): string | undefined {
+/** The share of attempts that lose a point or two by luck. With 0.25, two sides tie on about 6 tasks in 10. */
+export const LUCK = [0, 0.25, 0.6];
+export const NO_LOSS = { points: 0, on: 0 };
+/** Each costs a point on average. */
+export const LOSSES: readonly Loss[] = [
+  { points: 1, on: 1 },
+  { points: 2, on: 1 / 2 },
+  { points: 4, on: 1 / 4 },
+  { points: 10, on: 0.11 },
+];
+
+function scoreOf({ points, on }: Loss, luck: number, random: () => number): number {
+  const slip = random() < luck ? 1 + Number(random() < 0.3) : 0;
+  return Math.max(0, 10 - slip - (random() < on ? points : 0));
+}
+
+/** An attempt of the user's own set-up costs $1 with its review. */
+const USD = { budget: 60, own: 0.75, rival: 0.3, review: 0.25, task: 0.3 };
+
+/** Whether a race of $60 recommends a cheaper rival with this loss. */
+export function recommendsRival(loss: Loss, luck: number, seed: string): boolean {
   const random = seededRandom(seed, "tune");
-  const results = SET_UPS.map(() => new Map<string, Result>());
-  for (let task = 0, spent = 0; ; task++) {
-    const { places, winner } = standingsOf(results);
-    const racing = SET_UPS.flatMap((setUp, at) =>
-      at === 0 || places[at]?.isRacing ? [{ ...setUp, at }] : [],
-    );
-    spent += racing.reduce((total, { usd }) => total + usd + USD.review, USD.task);
-    if (racing.length === 1 || spent > USD.budget) return SET_UPS[winner ?? -1]?.name;
-    const [level, size] = [8 + 1.5 * random(), Math.exp(0.5 * gaussian(random))];
-    for (const { at, usd, loses } of racing) {
-      const score = Math.min(10, level - loses + gaussian(random));
-      results[at]?.set(String(task), { score, spent: usd * size * Math.exp(0.3 * gaussian(random)) });
-    }
+  const rival = { scores: [] as Pair[], spent: [] as Pair[] };
+  for (let spent = 0; ; ) {
+    const { places, winner } = standingsOf([{ scores: [], spent: [] }, rival]);
+    spent += USD.task + USD.own + USD.rival + 2 * USD.review;
+    if (!places[1].isRacing || spent > USD.budget) return winner === 1;
+    const size = 0.5 + random();
+    rival.scores.push({ a: [scoreOf(NO_LOSS, luck, random)], b: [scoreOf(loss, luck, random)] });
+    rival.spent.push({ a: [USD.own * size * (0.5 + random())], b: [USD.rival * size * (0.5 + random())] });
   }
+}
+
+/** Whether shorter docs with this loss are offered within 20 tasks. */
+export function offersShorter(loss: Loss, luck: number, seed: string): boolean {
+  const random = seededRandom(seed, "shorter");
+  const scores: Pair[] = [];
+  while (scores.length < 20 && judgeShorter(scores).state === "undecided")
+    scores.push({ a: [scoreOf(NO_LOSS, luck, random)], b: [scoreOf(loss, luck, random)] });
+  return judgeShorter(scores).state === "offered";
 }

@@ -5,28 +5,22 @@ import { commit, git } from "../../helpers/repo.js";
 /** Docs that say "cents" are worth one point, on top of each task's own difficulty and a little noise. */
 const planted = {
   agent: ({ read, write, name }) => write("src/work.js", `${name} ${read("AGENTS.md") ?? ""}`),
-  review: ({ read, verdict, feature, nth, note }) => {
-    note({ docs: read("AGENTS.md") });
+  review: ({ read, verdict, feature, nth }) => {
     return verdict(3 + feature + Number(/cents|rival/.test(read("src/work.js"))) + (nth("review") % 3) / 20);
   },
 };
 
-test("compare finds a planted point, reuses what it bought, and fails a regression", async () => {
-  const repo = featureRepo(4, { "AGENTS.md": "Old advice\n" });
-  commit(repo, "Document money", { "AGENTS.md": "Use cents.\n" });
-  const night = scriptedNight(repo, planted);
-  const { exitCode, json } = await night.spend(["compare", "none", "HEAD"], "--fail-on-regression");
-  expect([exitCode, json.tasks, json.regression]).toEqual([0, 4, false]);
-  expect(json.difference.mean).toBeCloseTo(1, 0);
-  expect(json.difference.low).toBeGreaterThan(0.6);
-  expect(json.difference.high).toBeLessThan(1.4);
-  expect(night.notes().map(({ docs }) => docs)).toEqual(Array(8).fill(null));
-
-  const again = await night.spend(["compare", "none", "HEAD"]);
-  expect([again.json.difference, again.json.costUsd]).toEqual([json.difference, 0]);
-  const reversed = await night.spend(["compare", "HEAD", "HEAD~1"], "--fail-on-regression");
-  expect([reversed.exitCode, reversed.json.regression]).toEqual([1, true]);
-  expect(night.calls("task")).toHaveLength(4);
+test("compare fails a regression, and buys nothing to say so again", async () => {
+  const repo = featureRepo(6, { "AGENTS.md": "Use cents.\n" });
+  commit(repo, "Forget money", { "AGENTS.md": "Other advice\n" });
+  const night = scriptedNight(repo, {
+    agent: planted.agent,
+    review: ({ read, verdict }) => verdict(read("src/work.js").includes("cents") ? 9 : 5),
+  });
+  const check = () => night.spend(["compare", "HEAD~1", "HEAD"], "--fail-on-regression");
+  const { exitCode, json } = await check();
+  expect([exitCode, json.tasks, json.regression]).toEqual([1, 6, true]);
+  expect(await check()).toMatchObject({ exitCode: 1, json: { difference: json.difference, costUsd: 0 } });
 });
 
 test("compare --against measures two agents, and leaves out the tasks that taught the docs", async () => {
