@@ -19,6 +19,7 @@ import { survey } from "./night/survey.js";
 import { tasks } from "./night/tasks.js";
 import { tune } from "./night/tune.js";
 import { worker } from "./night/worker.js";
+import { checkCommand } from "./upkeep/check.js";
 import { cleanCommand } from "./upkeep/clean.js";
 import { completionCommand } from "./upkeep/completion.js";
 import { doctorCommand } from "./upkeep/doctor.js";
@@ -27,7 +28,7 @@ import { schemaCommand } from "./upkeep/schema.js";
 
 /** In the order of the help text. */
 export const COMMAND_GROUPS: Readonly<Record<string, readonly Command[]>> = {
-  "Start here": [initCommand, run, reportCommand, applyCommand],
+  "Start here": [checkCommand, initCommand, run, reportCommand, applyCommand],
   "Try it and set it up": [demo, doctorCommand, survey, day],
   "Follow a night": [statusCommand, watchCommand, serveCommand, traceCommand],
   "Take an edit back": [forgetCommand, rejectCommand],

@@ -99,7 +99,7 @@ test("bash completes commands, flags and values", async () => {
 
 test("the help starts with the first hour's commands, fits its width, and names each flag's value", () => {
   const listed = [...helpFor(["--help"]).matchAll(/^ {2}([a-z]+) /gm)].map(([, name]) => name);
-  expect(listed.slice(0, 4)).toEqual(["init", "run", "report", "apply"]);
+  expect(listed.slice(0, 5)).toEqual(["check", "init", "run", "report", "apply"]);
   expect(listed).toHaveLength(COMMANDS.length);
   const help = helpFor(["help", "run"], 80);
   for (const flag of [
