@@ -36,13 +36,15 @@ function loading(): string {
   const groups = (lists: readonly (readonly string[])[]): string =>
     lists.map((files) => files.map(code).join(", ")).join("; else ");
   const rows = Object.entries(DOC_LOADING).map(
-    ([name, { entryFiles, nestedFiles, rules, skillFolders, setting, importDepth }]) => [
+    ([name, { entryFiles, nestedFiles, rules, otherRules, skillFolders, setting, importDepth }]) => [
       code(name),
       groups(entryFiles),
       groups(nestedFiles),
       [
         importDepth > 0 && "`@` imports",
-        ...[rules?.folder, ...skillFolders, setting?.files[0]].map((path) => path && code(path)),
+        ...[rules?.folder, ...otherRules.map(({ folder }) => folder), ...skillFolders, setting?.files[0]].map(
+          (path) => path && code(path),
+        ),
       ]
         .filter(Boolean)
         .join(", "),
