@@ -10,7 +10,7 @@ import { kindOfDoc } from "../../../src/agent-docs/files/doc-kinds.js";
 import { parentsOf, rawLines } from "../../../src/support/bytes.js";
 import { seededRandom, shuffled } from "../../../src/support/random.js";
 import { oneLine } from "../../../src/support/text.js";
-import { git, gitStream } from "../../../src/workspace/git.js";
+import { git } from "../../../src/workspace/git.js";
 import { listFilesAt, openRepository, readFileAt } from "../../../src/workspace/repository.js";
 
 const COMMITS = 800;
@@ -50,7 +50,7 @@ async function removedNames(root: string): Promise<Map<string, Pick<Case, "kind"
     "--first-parent",
     "-m",
     "-p",
-    "-U0",
+    "-U0", "--diff-filter=MD",
     "--no-renames",
     "--format=commit %H",
     `${first}..HEAD`,
@@ -61,7 +61,9 @@ async function removedNames(root: string): Promise<Map<string, Pick<Case, "kind"
     "justfile",
   ];
   let [names, isSource] = [[] as Pick<Case, "kind" | "name">[], true];
-  for await (const lines of rawLines(gitStream(root, args, { env: { GIT_LITERAL_PATHSPECS: "0" } }))) {
+  // git stops at a file that the clone lacks. The commits up to there still count.
+  const { stdout } = execa("git", args, { cwd: root, buffer: false, reject: false, stderr: "ignore" });
+  for await (const lines of rawLines(stdout)) {
     for (const line of lines) {
       if (line.startsWith("commit ")) {
         names = [];

@@ -5,12 +5,13 @@ import { COUNTED_COMMITS, MOST_FILES } from "./together.js";
 
 /** The commits up to `tip`, newest first, with each file under its name at `tip`. Files that are gone by then are left out. */
 export async function readCountedCommits(root: string, tip: string): Promise<CommitFiles[]> {
-  // A partial clone would fetch the files to compare them.
-  const renames = fetchesOnDemand(root) ? "-M100%" : "-M";
-  const how = ["-z", "--first-parent", "-m", "--name-status", renames, "--format=%H %s"];
+  const how = ["-z", "--first-parent", "-m", "--name-status", "--format=%H %s"];
   // A first commit, or the edge of a shallow clone, would seem to change every file.
   const range = ["--min-parents=1", `--max-count=${COUNTED_COMMITS}`, "--end-of-options", tip, "--"];
-  const fields = splitAtNul(await gitBytes(root, ["log", ...how, ...range])).map(fromRaw);
+  const log = (renames: string): Promise<Buffer> => gitBytes(root, ["log", ...how, renames, ...range]);
+  // To compare files git needs their content, which a partial clone would fetch and a damaged one lacks.
+  const output = await (fetchesOnDemand(root) ? log("-M100%") : log("-M").catch(() => log("-M100%")));
+  const fields = splitAtNul(output).map(fromRaw);
   const commits: { sha: string; subject: string; changes: { old: string; path: string | null }[] }[] = [];
   for (let at = 0; at < fields.length; at++) {
     const field = fields[at]?.trimStart() ?? "";
