@@ -1,12 +1,10 @@
 // Front matter that its program cannot read, and globs that match nothing.
 import { posix } from "node:path";
 import type { Finding } from "../../model/finding.js";
-import { filesMatcher } from "../../support/globs.js";
+import { filesMatcher, splitGlobs } from "../../support/globs.js";
 import { areaOf, kindOfDoc, ruleFormatOf } from "../files/doc-kinds.js";
 import { frontMatterOf, readFrontMatter, stringsIn } from "../files/front-matter.js";
 import type { Page } from "../files/pages.js";
-
-const MOST_WILDCARDS = 6;
 
 /** `name` is the path by which agents find the page. */
 export function frontMatterFindings(
@@ -47,7 +45,7 @@ export function frontMatterFindings(
   const lines = frontMatterOf(text).split("\n");
   const keyAt = lines.findIndex((line) => line.startsWith(`${rule.scopeKey}:`));
   const written = lines[keyAt]?.slice(rule.scopeKey.length + 1).trim() ?? "";
-  const globs = stringsIn(matter?.fields[rule.scopeKey]).flatMap(splitGlobs);
+  const globs = stringsIn(matter?.fields[rule.scopeKey]).flatMap(splitGlobs).map(unquoted);
   if (isCursor && /^\[? ?["']/.test(written) && globs.length > 0) {
     const message = "Cursor takes quotes and brackets for part of the glob, so it matches no file.";
     return [{ file, line: keyAt + 1, kind: "glob", name: written, message, suggestion: globs.join(",") }];
@@ -61,14 +59,8 @@ export function frontMatterFindings(
   }));
 }
 
-/** At commas, but not at those inside braces. */
-function splitGlobs(list: string): string[] {
-  return (list.match(/(?:\{[^{}]{0,200}\}|[^,])+/g) ?? []).map((glob) =>
-    glob
-      .replace(/^[\s["']+(?=\S)/, "")
-      .trim()
-      .replace(/["']\]?$/, ""),
-  );
+function unquoted(glob: string): string {
+  return glob.replace(/^\[? ?["']|["'] ?\]?$/g, "");
 }
 
 /** Beside a glob that matches, one that names no folder only provides for a kind of file that may come. */
@@ -81,9 +73,7 @@ function deadGlobs(globs: readonly string[], files: readonly string[], area: str
           ...files.filter((file) => file.startsWith(`${area}/`)).map((file) => posix.relative(area, file)),
         ];
   const wanted = globs.filter((glob) => glob !== "" && !glob.startsWith("!"));
-  const dead = wanted.filter(
-    (glob) => glob.split(/\*+/).length <= MOST_WILDCARDS && !filesMatcher([glob])(below),
-  );
+  const dead = wanted.filter((glob) => !filesMatcher([glob])(below));
   const folderOf = (glob: string): string => /^(?:\.\/)?((?:[\w.-]+\/)*(?:[\w.-]+$)?)/.exec(glob)?.[1] ?? "";
   return dead.length === wanted.length
     ? dead

@@ -11,6 +11,7 @@ import {
   readManifest,
   readTargets,
 } from "./definitions.js";
+import { firstNamed } from "./first-named.js";
 import type { Removal } from "./gone-paths.js";
 import type { FileChange, History, Step } from "./history.js";
 import type { Reference } from "./presence.js";
@@ -45,12 +46,12 @@ function listedIn(kind: Name["kind"], path: string, bytes: Buffer): string[] {
   return kind === "script" ? readManifest(text).scripts : readTargets(path, text);
 }
 
-/** Where the names were last defined, by `keyOf`. `ages` are the steps at which the docs came to name them. */
+/** Where the names were last defined, by `keyOf`. */
 export async function findSightings(
   history: History,
-  names: readonly Name[],
-  ages: ReadonlySet<number>,
+  names: readonly Reference[],
 ): Promise<Map<string, Sighting>> {
+  const ages = [...(await firstNamed(history, names))];
   const kinds = [...new Set(names.map(({ kind }) => kind))];
   const versions = [...history.byPath].flatMap(([path, changes]) => {
     const kind = kinds.find((one) => holds(one, path));
@@ -58,7 +59,7 @@ export async function findSightings(
     return changes.flatMap((change, at) => {
       const born = changes[at + 1]?.step.age ?? Number.POSITIVE_INFINITY;
       // Docs are often written from the code as it was just before their own commit.
-      const isThen = [...ages].some((age) => change.step.age <= age && age <= born);
+      const isThen = ages.some((age) => change.step.age <= age && age <= born);
       return change.before === null ? [] : [{ change, kind, isThen }];
     });
   });

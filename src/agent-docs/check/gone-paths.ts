@@ -4,7 +4,7 @@ import { parentsOf } from "../../support/bytes.js";
 import { isTest } from "./definitions.js";
 import type { FileChange, History, Step } from "./history.js";
 import { barePath, PathIndex } from "./path-index.js";
-import { placesOf, type Reference } from "./presence.js";
+import { type Absent, placesOf, type Reference } from "./presence.js";
 
 export interface Removal {
   readonly step: Step;
@@ -38,8 +38,10 @@ export class GonePaths {
   }
 
   /** The path that the reference once meant, if there was one. */
-  meantBy(reference: Reference): string | undefined {
+  async meantBy(reference: Absent, mayRead: boolean): Promise<string | undefined> {
     const exact = placesOf(reference).find((place) => this.deletions.has(place));
+    if (reference.hasLookalike)
+      return exact !== undefined && mayRead && (await this.isOlder(reference, exact)) ? exact : undefined;
     if (exact !== undefined || reference.kind !== "path") return exact;
     const ageOf = (path: string): number => this.deletions.get(path)?.[0]?.step.age ?? 0;
     const isSample = (path: string): boolean =>
@@ -50,7 +52,16 @@ export class GonePaths {
       .sort((a, b) => Number(isTest(a)) - Number(isTest(b)) || ageOf(a) - ageOf(b))[0];
   }
 
-  stepOf(path: string): Step | undefined {
+  /** Whether the line was written while the path was there. A newer one may mean the lookalike. */
+  private async isOlder({ file, prose }: Reference, path: string): Promise<boolean> {
+    const age = this.stepOf(path)?.age ?? 0;
+    const next = this.history.byPath.get(file)?.findLast(({ step }) => step.age <= age);
+    // A page that changed with the move may say elsewhere where its paths start.
+    if (next === undefined || next.step.age === age) return next === undefined;
+    return prose !== null && (await this.history.read(next.before)).includes(prose.text);
+  }
+
+  private stepOf(path: string): Step | undefined {
     return this.deletions.get(path)?.[0]?.step;
   }
 
@@ -62,7 +73,7 @@ export class GonePaths {
   }
 
   /** A folder went where most of its files did. */
-  async follow(path: string, hops = 0): Promise<string | undefined> {
+  private async follow(path: string, hops = 0): Promise<string | undefined> {
     if (this.today.has(path)) return path;
     const all = this.deletions.get(path) ?? [];
     const last = all.filter(({ step }) => step === all[0]?.step).slice(0, MOST_FOLLOWED);

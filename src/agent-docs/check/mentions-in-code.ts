@@ -5,7 +5,7 @@ const PLAIN = /^(|text|txt|plain(text)?|tree)$/;
 /** These hold data, output or the text of another document. */
 const NOT_CODE = /^(markdown|md|diff|json[cl5]?|ya?ml|toml|ini|xml|html|css|csv|log|http|gitignore)$/;
 const DEFINES =
-  /\b(?:const|let|var|val|def|class|function|fn|func|type|struct|enum|interface) (\w+)|\b(\w+) :?= /g;
+  /\b(?:def|class|function|fn|func|type|struct|enum|interface) (\w+)|\b(?:const|let|var|val) (\w+)|\b(\w+) :?= /g;
 const BRANCH = /^([\s│|]*(?:[├└][─-]+|[|`+]--) ?|\s*)([\w.@[(][\w./@[\]()+-]*)(?=$|\s)/;
 
 interface Block {
@@ -18,12 +18,20 @@ interface Block {
 export function inCodeBlock(lines: readonly string[], language: string): Block {
   if (NOT_CODE.test(language)) return { named: [], defined: [] };
   const isTree = (PLAIN.test(language) || SHELL.test(language)) && isDrawnTree(lines);
-  const found = isTree ? inTree(lines) : lines.map((line) => inLine(line, language));
+  const branches = isTree ? inTree(lines) : [];
+  const found = lines.map((line, at) => [
+    ...(branches[at] ?? []),
+    ...(isTree ? inExpression(line.replace(BRANCH, "")) : inLine(line, language)),
+  ]);
+  const definitions = [...lines.join("\n").matchAll(DEFINES)];
+  const variables = new Set(definitions.map(([, , variable, assigned]) => variable ?? assigned));
   return {
-    named: found.flatMap((names, at) => names.map((named): [number, Named] => [at, named])),
-    defined: [...lines.join("\n").matchAll(DEFINES)].map(
-      ([, declared, assigned]) => declared ?? assigned ?? "",
+    named: found.flatMap((names, at) =>
+      names
+        .filter(({ name }) => !variables.has(name) || name === name.toUpperCase())
+        .map((named): [number, Named] => [at, named]),
     ),
+    defined: definitions.map(([, declared, variable, assigned]) => declared ?? variable ?? assigned ?? ""),
   };
 }
 

@@ -61,7 +61,7 @@ export function inSpan(code: string): Named[] {
   const symbols = parts.flatMap((name, at): Named[] => {
     const isCalled = call !== undefined && at === parts.length - 1;
     const isSure = (isCompound(name) || isCalled) && !MAY_BE_PLACEHOLDER.test(name) && !/^[.<]/.test(code);
-    const isName = isCompound(name) || isCalled || /^[A-Z][a-z]{3}|^_[a-z]{3}/.test(name) || at > 0;
+    const isName = isCompound(name) || isCalled || name.length > 4 || at > 0;
     return isName && !isBuiltIn(name) ? [{ kind: "symbol", name, isSure, owner: parts[at - 1] }] : [];
   });
   return [...symbols, ...asModule(dotted), ...inExpression(call ?? "")];
@@ -92,7 +92,7 @@ export function inExpression(code: string): Named[] {
   );
 }
 
-const START = String.raw`(?:^|[$&;(] ?)\s{0,20}(?:\w+=\S* ){0,4}`;
+const START = String.raw`(?:^|[$&(] ?|;\s?(?!just ))\s{0,20}(?:\w+=\S* ){0,4}`;
 const END = String.raw`(?=$|[\s;&)])`;
 const SCRIPT = String.raw`([a-z][\w:.-]*\w)${END}`;
 const FLAGS = String.raw`(?:(?:--filter|-F|--prefix|--cwd|-C|--dir|-w|--workspace|workspace) [^\s-]\S* |-[\w=@/.-]+ ){0,4}`;

@@ -8,6 +8,7 @@ import { nothingFound } from "../text/search.js";
 import { isGlobal } from "./built-ins.js";
 import { isComment, isSource, isTest, MAKEFILE, MANIFEST, readManifest, readTargets } from "./definitions.js";
 import type { Mention } from "./mentions.js";
+import { EXTENSION } from "./names.js";
 import { barePath, type PathIndex } from "./path-index.js";
 import { readFiles, type Snapshot } from "./snapshot.js";
 import { type Hit, WordSearch } from "./word-search.js";
@@ -22,6 +23,8 @@ export interface Absent extends Reference {
   readonly hasTrace: boolean;
   /** It is said to lie in a folder, module or manifest that is the repository's own. */
   readonly isAnchored: boolean;
+  /** It is not where the doc says, but a file below another folder, or with another extension, may be meant. */
+  readonly hasLookalike?: boolean;
 }
 
 const BUILD_OUTPUT =
@@ -44,7 +47,15 @@ export async function findAbsent(
   paths: PathIndex,
   references: readonly Reference[],
 ): Promise<Absent[]> {
-  const unlisted = references.filter((reference) => !isListed(reference, code, paths));
+  const unplaced = references.filter((reference) => !isListed(reference, code, paths));
+  const hasLookalike = ({ kind, name }: Reference): boolean =>
+    (kind === "path" || (kind === "link" && name.startsWith("/"))) && paths.endingIn(name).length > 0;
+  const unlisted = unplaced.filter((reference) => !hasLookalike(reference));
+  const lookalikes = unplaced
+    .filter(
+      (one) => one.isSure && one.from === undefined && barePath(one.name).includes("/") && hasLookalike(one),
+    )
+    .map((reference) => ({ ...reference, hasTrace: false, isAnchored: false, hasLookalike: true }));
   const [ignored, seen] = await Promise.all([
     ignoredAmong(code, unlisted),
     searchCode(code, paths, unlisted),
@@ -52,7 +63,7 @@ export async function findAbsent(
   const patterns = [...seen.targets]
     .filter((target) => /[%$]/.test(target))
     .map((target) => target.split(/[%$]/)[0] ?? "");
-  return unlisted.flatMap((reference): Absent[] => {
+  const lacking = unlisted.flatMap((reference): Absent[] => {
     const { kind, name, owner, from } = reference;
     const needle = needleOf(reference);
     const absent = (hasTrace: boolean, isAnchored: boolean): Absent[] => [
@@ -81,6 +92,7 @@ export async function findAbsent(
       );
     return absent(seen.inCode.has(needle), isAnchored);
   });
+  return [...lacking, ...lookalikes];
 }
 
 function needleOf(reference: Reference): string {
@@ -96,13 +108,10 @@ function isListed(reference: Reference, { files }: Snapshot, paths: PathIndex): 
     parentsOf(place).some((parent) => (files.get(parent)?.kind ?? "file") !== "file");
   if (places.every((place) => place.startsWith("..")) || BUILD_OUTPUT.test(barePath(name))) return true;
   if (places.some((place) => place === "." || paths.has(place) || isBeyond(place))) return true;
+  // A module of the platform, such as `fs/promises`.
+  const [first = "", second] = barePath(name).split("/");
   if (kind === "path")
-    return (
-      paths.endingIn(name).length > 0 ||
-      (name.includes("/") &&
-        isGlobal(barePath(name).split("/")[0] ?? "") &&
-        !paths.has(barePath(name).split("/")[0] ?? ""))
-    );
+    return second !== undefined && isGlobal(first) && !paths.has(first) && !EXTENSION.test(name);
   // A site's pages link to each other without the extension.
   return kind === "link" && places.some((place) => paths.has(`${place}.md`) || paths.has(`${place}.mdx`));
 }

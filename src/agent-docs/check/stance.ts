@@ -36,3 +36,10 @@ const OF_THE_PAST =
 export function allowsAbsence(sentence: string): boolean {
   return OF_THE_PAST.test(sentence.replace(CODE_SPAN, "§"));
 }
+
+/** After such words, a path that never existed is one to be made, or one made up. */
+export function supposes(before: string): boolean {
+  return /\b(if|suppose|say|e\.g|examples?|for instance|add|create|new|save|write|generated?|output|will|would|could|might)\b/i.test(
+    before.replace(CODE_SPAN, "§"),
+  );
+}

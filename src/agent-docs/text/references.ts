@@ -46,6 +46,8 @@ export async function findMissing(
     kind !== "path" ||
     /\.\w+$|\/$/.test(name) ||
     paths.endingIn(barePath(name).split("/")[0] ?? "").length > 0;
-  const missing = (await findAbsent(code, paths, references)).filter((one) => !one.hasTrace && isClaim(one));
+  const missing = (await findAbsent(code, paths, references)).filter(
+    (one) => !one.hasTrace && !one.hasLookalike && isClaim(one),
+  );
   return [...new Set(missing.map(({ name, written }) => written ?? name))];
 }

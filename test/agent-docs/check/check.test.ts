@@ -113,6 +113,13 @@ test("what the repository's own folders, modules and manifests never had needs n
   ]);
 });
 
+test("a move is found although a file that looks alike is left, unless the doc was written for that", async () => {
+  const dir = makeRepo({ "AGENTS.md": "See `src/money.js`.\n", "src/money.js": money("round") });
+  commit(dir, "Add types", { "src/money.js": null, "src/money.ts": money("round") });
+  commit(dir, "Note", { "AGENTS.md": "See `src/money.js`.\nImport it as `./src/money.js`.\n" });
+  expect(await found(dir)).toEqual(["AGENTS.md:1 path src/money.js > src/money.ts"]);
+});
+
 test("a deleted function is not taken for renamed because another came in its place", async () => {
   const dir = makeRepo({ "AGENTS.md": "Call `load_all`.\n", "a.py": "def load_all():\n    return read()\n" });
   commit(dir, "Swap", { "a.py": "def wipe_all():\n    return erase()\n" });

@@ -1,0 +1,75 @@
+// Whether a name that the code lacks makes the doc false. Each rule here stands against a kind of false alarm.
+import { kindOfDoc } from "../files/doc-kinds.js";
+import { isMarkdown } from "../files/paths.js";
+import { isSource } from "./definitions.js";
+import type { Sighting } from "./gone-names.js";
+import { isCompound } from "./names.js";
+import { barePath } from "./path-index.js";
+import { type Absent, placesOf, type Reference } from "./presence.js";
+import { allowsAbsence, type Stance, stanceAt, supposes } from "./stance.js";
+
+/** These pages tell how things were, or might be. */
+const RECORD =
+  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrating|migration[-_]guide|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|research|audit|analysis|report|\d{4}-\d\d-\d\d)([/._-]|$)/i;
+
+export function isRecord(path: string): boolean {
+  return kindOfDoc(path) === null && RECORD.test(path);
+}
+
+/** A skill or a command is often written for any repository, and is full of examples. */
+function isGeneral(file: string): boolean {
+  return /^(skill|command)/.test(kindOfDoc(file) ?? "");
+}
+
+function sentenceOf({ text, start, end }: NonNullable<Reference["prose"]>): {
+  before: string;
+  whole: string;
+} {
+  const before =
+    text
+      .slice(0, start)
+      .split(/(?<!e\.g)\. /)
+      .at(-1) ?? "";
+  return { before, whole: before + text.slice(start, end) + text.slice(end).split(". ", 1)[0] };
+}
+
+export function stanceOf({ prose, kind }: Reference): Stance {
+  if (prose === null || kind === "import") return "claim";
+  if (kind === "link")
+    return /\b(examples?:|e\.g\.)[^.]{0,80}$/i.test(sentenceOf(prose).before) ? "example" : "claim";
+  return allowsAbsence(sentenceOf(prose).whole) ? "denied" : stanceAt(prose.text, prose.start, prose.end);
+}
+
+/** Whether the doc means the deleted path `old`. */
+export function meansPath(reference: Absent, old: string): boolean {
+  const { kind, name, file, hasTrace, isSure, written } = reference;
+  if (kind !== "path") return true;
+  const isShort = !barePath(name).includes("/");
+  // What the code still names may be made when the program runs, or lie in its users' projects.
+  if (hasTrace && (isShort || !isSource(name))) return false;
+  if (!isShort || written !== undefined || (isSure && (isSource(name) || isMarkdown(name)))) return true;
+  // A name such as `pyproject.toml` may mean any such file.
+  return (placesOf(reference).includes(old) || (isSure && name.endsWith("/"))) && !isGeneral(file);
+}
+
+/** Whether the doc means the name that the code once defined. A field or a string is weaker proof than a declaration. */
+export function meansName(reference: Absent, { isDeclared }: Sighting): boolean {
+  const { name, isSure, hasTrace } = reference;
+  if (isDeclared) return !hasTrace || reference.kind !== "symbol" || isCompound(name);
+  const isVariable = /^[A-Z\d]+(_[A-Z\d]+)+$/.test(name);
+  return isVariable || (isSure && isCompound(name) && !hasTrace && stanceOf(reference) === "claim");
+}
+
+/** Without any history: the doc says that it is in a place of the repository's own, and it is not. */
+export function isFalseAsItStands(reference: Absent): boolean {
+  const { kind, name, file, from, prose, isSure, isAnchored, hasTrace } = reference;
+  if (!isAnchored || hasTrace || stanceOf(reference) !== "claim") return false;
+  if (kind === "link" || kind === "import") return isSure;
+  if (isGeneral(file) || from?.startsWith(".")) return false;
+  if (kind === "symbol") return true;
+  if (kind !== "path") return isSure;
+  // Tools fill the folders whose names start with a dot.
+  if (!isSure || /^\.(?!github\/|\.?\/)/.test(name) || (prose !== null && supposes(sentenceOf(prose).before)))
+    return false;
+  return kindOfDoc(file) === null ? isSource(name) : /\.\w+$|\/$/.test(name);
+}
