@@ -4,10 +4,8 @@ import { parseArgs } from "node:util";
 import { createGate } from "../../src/stages/trial/gate/gates.js";
 import { mean } from "../../src/support/stats.js";
 import { type Claim, claims, coverage } from "./gate/honesty.js";
-import { LOOPS, PARTS } from "./gate/ideas.js";
 import { type Figures, measure, type Scenario, startNights, withUselessWriter } from "./gate/measure.js";
 import type { Night } from "./gate/night.js";
-import { meanRose, plainForward } from "./gate/plain-rules.js";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -17,11 +15,6 @@ const { values, positionals } = parseArgs({
 const seeds = { name: values.seeds, nights: Number(values.nights) };
 
 const FORWARD: Scenario = { gate: createGate("forward") };
-const OTHER_RULES: Record<string, Scenario> = {
-  "Plain forward": { gate: plainForward() },
-  "same-task": { gate: createGate("same-task") },
-  "Mean rose": { gate: meanRose(0), loop: { allRounds: true } },
-};
 const WORLDS: Record<string, Omit<Scenario, "gate">> = {
   "Doubled noise": { world: { noise: 2 } },
   "Pages never harm or cost": { world: { harm: 0, pageCost: 0 } },
@@ -58,16 +51,6 @@ function runUseless(name: string, scenario: Scenario, also?: (nights: Night[]) =
   run(`${name}, useless writer`, withUselessWriter(scenario), [400], also);
 }
 
-function runAll(scenarios: Record<string, Scenario>): void {
-  const started = Object.entries(scenarios).map(([name, scenario]) => ({
-    name,
-    nights: startNights(scenario, seeds),
-  }));
-  for (const budget of [150, 400]) {
-    for (const { name, nights } of started) show(`${name}, ${budget} attempts`, measure(nights, budget));
-  }
-}
-
 function showHonesty(nights: readonly Night[]): void {
   console.log("  intervals that hold the truth:", format(coverage(nights)));
   const all = claims(nights);
@@ -84,34 +67,19 @@ function showHonesty(nights: readonly Night[]): void {
 
 const SECTIONS: Record<string, () => void> = {
   forward() {
-    run("forward", FORWARD, [150, 400, 1000], showHonesty);
+    run("forward", FORWARD, [150, 400], showHonesty);
   },
   pairs() {
     const twoAttempts = { ...FORWARD, loop: { attemptsPerTask: 2 } };
-    run("forward, 2 attempts a task", twoAttempts, [150, 400, 1000]);
+    run("forward, 2 attempts a task", twoAttempts, [150, 400]);
     runUseless("forward, 2 attempts a task", twoAttempts);
   },
   useless() {
     runUseless("forward", FORWARD, showHonesty);
   },
-  rules() {
-    for (const [name, scenario] of Object.entries(OTHER_RULES)) {
-      run(name, scenario, name === "Plain forward" ? [150, 400] : [150, 400, 1000]);
-      runUseless(name, scenario);
-    }
-  },
   worlds() {
-    const { "Plain forward": _, ...sameTask } = OTHER_RULES;
-    for (const [world, changes] of Object.entries(WORLDS)) {
-      run(`${world}: forward`, { ...FORWARD, ...changes }, [150, 400]);
-      // Rules that settle an edit at once know neither lag nor repeats.
-      if (changes.loop || changes.world?.uselessRepeatChance) continue;
-      for (const [name, rule] of Object.entries(sameTask))
-        run(`${world}: ${name}`, { ...rule, ...changes }, [150, 400]);
-    }
+    for (const [world, changes] of Object.entries(WORLDS)) run(world, { ...FORWARD, ...changes }, [150, 400]);
   },
-  parts: () => runAll(PARTS),
-  loops: () => runAll(LOOPS),
 };
 
 const chosen = positionals.length > 0 ? positionals : Object.keys(SECTIONS);

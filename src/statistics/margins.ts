@@ -10,8 +10,6 @@ export const MARGINS = {
   passRate: 0.1,
   /** A rule or lesson that raises the share of items met by less is not worth its place. */
   lift: 0.3,
-  /** The same in points of score. */
-  gain: 0.5,
   /** The same as a share of an attempt's cost. */
   saving: 0.05,
 };
@@ -33,4 +31,9 @@ export function upperBound({ mean, high }: Interval): number {
  */
 export function noWorseThan(effect: Interval, margin: number): boolean {
   return lowerBound(effect) > -margin && effect.mean > -margin / 4;
+}
+
+/** Whether a gain is shown where the evidence is looked at after every task, which takes a wider interval than 95%. */
+export function isBeyondDoubt({ mean, low }: Interval): boolean {
+  return mean - 1.3 * (mean - low) > 0;
 }

@@ -50,14 +50,6 @@ function studentT95(freedom: number): number {
   return T_95[Math.max(0, Math.floor(freedom) - 1)] ?? expansion + 1.5895 / freedom ** 4;
 }
 
-/** Null for fewer than two values. */
-export function meanInterval(values: readonly number[]): Interval | null {
-  const size = values.length;
-  return size < 2
-    ? null
-    : interval({ mean: mean(values), variance: scatter(values) / (size - 1) / size }, size - 1);
-}
-
 /** By Page's approximation, which is within 0.0002. */
 export function normalCdf(z: number): number {
   return (1 + Math.tanh(Math.sqrt(2 / Math.PI) * z * (1 + 0.044715 * z * z))) / 2;

@@ -6,25 +6,14 @@ import { type Attempt, type Page, pick, type Task, type World } from "./world.js
 /** What the loop around the gate does. */
 export interface Loop {
   readonly attemptsPerTask: number;
-  /** Independent proposals from one reading. Each costs half an attempt. */
-  readonly candidates: number;
   /** How many more tasks start before a task's scores and proposals are in. */
   readonly lag: number;
-  /** Takes the next task out of `upcoming`, which is oldest first. */
-  readonly chooseTask?: (upcoming: readonly Task[], night: Night) => Task;
-  /** Attempts on a task that no edit rides on. */
-  readonly attemptsWhenIdle?: number;
-  /** Also hands the gate the rounds in which nothing varied, for a rule that reuses them as controls. */
-  readonly allRounds?: boolean;
-  /** What the gate is told as the score. */
-  readonly rescore?: (attempt: Attempt, task: Task, pages: readonly Page[], night: Night) => number;
 }
 
-export const DEFAULT_LOOP: Loop = { attemptsPerTask: 5, candidates: 1, lag: 0 };
+export const DEFAULT_LOOP: Loop = { attemptsPerTask: 5, lag: 0 };
 
 const PROPOSAL_COST = 0.5;
 const MAX_EVIDENCE = 400;
-const LOOK_AHEAD = 8;
 
 export interface Edit {
   readonly page: Page;
@@ -48,7 +37,6 @@ export class Night {
   readonly random: Random;
   private readonly rounds: RoundEvidence[] = [];
   private readonly inFlight: Played[] = [];
-  private upcoming: Task[] = [];
   private roundsStarted = 0;
   private spent = 0;
 
@@ -73,8 +61,7 @@ export class Night {
         this.loop.attemptsPerTask,
         this.random,
       );
-      const bought = assignment.varied.length === 0 ? this.loop.attemptsWhenIdle : undefined;
-      this.inFlight.push(this.play(task, { ...assignment, arms: assignment.arms.slice(0, bought) }));
+      this.inFlight.push(this.play(task, assignment));
       if (this.inFlight.length > this.loop.lag) this.learnFrom(this.inFlight.shift() as Played, budget);
     }
     for (const played of this.inFlight.splice(0)) this.learnFrom(played, budget);
@@ -94,17 +81,12 @@ export class Night {
   }
 
   evidence(): RoundEvidence[] {
-    if (this.loop.allRounds) return this.rounds;
     const isLive = (id: number): boolean => this.edits[id]?.end === null;
     return this.rounds.filter(({ varied }) => varied.some(isLive)).slice(-MAX_EVIDENCE);
   }
 
   private nextTask(): Task {
-    while (this.upcoming.length < LOOK_AHEAD) {
-      this.upcoming.push(this.world.task(this.tasks.length + this.upcoming.length));
-    }
-    const task = this.loop.chooseTask?.(this.upcoming, this) ?? (this.upcoming[0] as Task);
-    this.upcoming = this.upcoming.filter((other) => other !== task);
+    const task = this.world.task(this.tasks.length);
     this.tasks.push(task);
     return task;
   }
@@ -118,8 +100,7 @@ export class Night {
         )
         .map(({ page }) => page);
       const attempt = this.world.attempt(task, pages, this.random);
-      const reviewer = this.loop.rescore?.(attempt, task, pages, this) ?? attempt.score;
-      return { attempt, told: { edits, scores: { reviewer }, costUsd: 0 } };
+      return { attempt, told: { edits, scores: { reviewer: attempt.score }, costUsd: 0 } };
     });
     this.spent += arms.length;
     const evidence = {
@@ -133,28 +114,21 @@ export class Night {
 
   private learnFrom({ task, attempts, evidence }: Played, budget: number): void {
     this.settle(evidence);
-    for (let candidate = 0; candidate < this.loop.candidates; candidate++) {
-      // A gate that tests on the edit's own task asks again until an edit fails.
-      let edit: Edit | null;
-      do {
-        if (this.live("open").length >= this.gate.maxOpen || this.spent + PROPOSAL_COST > budget) return;
-        this.spent += PROPOSAL_COST;
-        edit = this.file(this.world.propose(task, attempts, this.keptPages(), this.random), task);
-        const own = edit && this.gate.ownTrial(edit.trial, this.loop.attemptsPerTask, this.random);
-        if (own) this.settle(this.play(task, own).evidence);
-      } while (edit?.trial.state === "kept");
-    }
+    if (this.live("open").length >= this.gate.maxOpen || this.spent + PROPOSAL_COST > budget) return;
+    this.spent += PROPOSAL_COST;
+    this.file(this.world.propose(task, attempts, this.keptPages(), this.random), task);
   }
 
-  /** Puts a page on trial, or returns null if its lesson already is. */
-  private file(page: Page, task: Task): Edit | null {
-    const open = this.live("open").filter((edit) => edit.page.area === page.area);
-    const same = open.filter((edit) => edit.page.teaches === page.teaches);
+  /** Puts a page on trial, unless its lesson already is. */
+  private file(page: Page, task: Task): void {
+    const same = this.live("open").filter(
+      (edit) => edit.page.area === page.area && edit.page.teaches === page.teaches,
+    );
     if (same.length > 0 && (page.teaches || this.random() < this.world.settings.uselessRepeatChance)) {
       const repeated = pick(same, this.random);
-      repeated.trial = { ...repeated.trial, echoTasks: [...(repeated.trial.echoTasks ?? []), task.id] };
+      repeated.trial = { ...repeated.trial, repeats: (repeated.trial.repeats ?? 0) + 1 };
       // A useless page is filed as well, so that assuming repeats never leaves fewer of them to reject.
-      if (page.teaches) return null;
+      if (page.teaches) return;
     }
     const trial: Trial = {
       id: this.edits.length,
@@ -164,9 +138,7 @@ export class Night {
       sourceTasks: [task.id],
       keptAfterRound: null,
     };
-    const edit = { page, trial, end: null, estimate: null, estimateWhenKept: null };
-    this.edits.push(edit);
-    return edit;
+    this.edits.push({ page, trial, end: null, estimate: null, estimateWhenKept: null });
   }
 
   private settle(round: RoundEvidence): void {

@@ -4,16 +4,36 @@
 import { provesNoHeadroom, tasksToFindOut } from "../../../src/commands/run/headroom.js";
 import type { Marks } from "../../../src/model/checklist.js";
 import { isFaultless } from "../../../src/model/checklist.js";
+import type { Fit } from "../../../src/model/fit.js";
 import { withDefaults } from "../../../src/settings/project.js";
 import { hasUnexplainedFault, itemsAbout } from "../../../src/stages/checklist/about.js";
-import { marksOf, metByEdit, scoreParts, totalOf } from "../../../src/stages/reviews/score.js";
+import {
+  marksOf,
+  metByEdit,
+  scoreParts,
+  sharePassed,
+  totalOf,
+  withoutFit,
+} from "../../../src/stages/reviews/score.js";
 import { chooseTasks } from "../../../src/stages/tasks/history/choose.js";
 import type { RoundEvidence, Trial } from "../../../src/stages/trial/gate/gate.js";
 import { createGate } from "../../../src/stages/trial/gate/gates.js";
+import { CASES, isWorthReading, MOST_VERSIONS } from "../../../src/stages/writer/misfit.js";
 import { taskMatcher } from "../../../src/support/globs.js";
 import { seededRandom } from "../../../src/support/random.js";
 import { pick } from "../gate/world.js";
-import { type Commit, history, idlePages, lesson, type Page, review, USD, type World } from "./world.js";
+import { work } from "./sizes.js";
+import {
+  type Commit,
+  FIT_PAGE,
+  history,
+  idlePages,
+  lesson,
+  type Page,
+  review,
+  USD,
+  type World,
+} from "./world.js";
 
 /** Tasks that start before a task's scores are in, as with five slots. */
 const LAG = 4;
@@ -23,6 +43,8 @@ export interface Morning {
   readonly keptIdle: boolean;
   /** Also those that were retired again. */
   readonly everKeptIdle: boolean;
+  readonly keptFitPage: boolean;
+  readonly paidWriter: boolean;
   readonly attempts: number;
 }
 
@@ -36,21 +58,36 @@ interface Round {
   readonly commit: Commit;
   readonly pages: readonly Page[];
   readonly evidence: RoundEvidence;
-  readonly attempts: { score: number; marks: Marks | null; roundId: number; lacksKept: boolean }[];
+  readonly attempts: readonly Attempt[];
+}
+
+interface Attempt {
+  /** Without fit. */
+  readonly score: number;
+  readonly marks: Marks | null;
+  readonly roundId: number;
+  readonly lacksKept: boolean;
+  readonly fit: Fit | null;
+  readonly hasFitPage: boolean;
 }
 
 export function simulate(world: World, seed: string): Morning {
-  const { attemptsPerTask, parallelism } = withDefaults({});
+  const { attemptsPerTask, parallelism, fitWeight } = withDefaults({});
   const gate = createGate("forward");
   const random = seededRandom(seed, "night");
   const edits: Edit[] = [];
   const [done, inFlight]: [Round[], Round[]] = [[], []];
-  const taskUsd = attemptsPerTask * USD.attempt + USD.task + USD.checklist;
-  let leftUsd = world.budgetUsd - USD.survey;
+  const taskUsd = attemptsPerTask * world.attemptUsd + USD.task + USD.checklist;
+  let leftUsd = 0;
+  let [roundsRead, paidWriter] = [0, false];
 
   const file = (page: Page, sourceTasks: number[]): void => {
     const trial = { id: edits.length, appliesTo: page.appliesTo, sourceTasks, keptAfterRound: null };
-    edits.push({ page, isLive: true, trial: { ...trial, state: "open", change: "add" } });
+    edits.push({
+      page,
+      isLive: true,
+      trial: { ...trial, state: "open", change: "add", isAboutFit: page === FIT_PAGE },
+    });
   };
   const live = (): Edit[] => edits.filter(({ isLive }) => isLive);
   const riders = ({ position }: Commit): Edit[] =>
@@ -84,28 +121,32 @@ export function simulate(world: World, seed: string): Morning {
       );
       const marks = marksOf(reply, commit.items, commit.code);
       const lacksKept = present.some((edit) => edit.trial.state === "kept" && !has(edit));
+      const hasFitPage = present.some((edit) => edit.page === FIT_PAGE && has(edit));
+      const { fit, own, passes } = world.sizes
+        ? work(world.sizes, commit.sample, hasFitPage, random)
+        : { fit: null, own: reply.overallScore, passes: null };
+      const checks = passes === null ? null : [{ command: "test", passed: passes, output: "" }];
+      const score = totalOf(scoreParts(own, { items: commit.items, marks, checks, fit, fitWeight }));
+      const evidence = {
+        edits: arm,
+        scores: { reviewer: score },
+        own: { reviewer: own },
+        passed: sharePassed(checks),
+        fit: fit ?? undefined,
+        costUsd: 0,
+        met: metByEdit(about, marks),
+      };
       return {
-        arm,
+        evidence,
         marks,
         lacksKept,
+        fit,
+        hasFitPage,
         roundId: round,
-        score: totalOf(
-          scoreParts(reply.overallScore, {
-            items: commit.items,
-            marks,
-            checks: null,
-            fit: null,
-            fitWeight: 0,
-          }),
-        ),
+        score: withoutFit(score, fit, fitWeight),
       };
     });
-    const told = attempts.map(({ arm, score, marks }) => ({
-      edits: arm,
-      scores: { reviewer: score },
-      costUsd: 0,
-      met: metByEdit(about, marks),
-    }));
+    const told = attempts.map(({ evidence }) => evidence);
     const pages = present
       .filter(({ trial }) => trial.state === "kept" || varied.includes(trial.id))
       .map(({ page }) => page);
@@ -124,14 +165,33 @@ export function simulate(world: World, seed: string): Morning {
         edit.trial = { ...edit.trial, state: "kept", keptAfterRound: done.length + inFlight.length };
       else edit.isLive = decision === "wait";
     }
+    if (leftUsd >= USD.write && casesWorthReading() >= CASES.fewest) {
+      leftUsd -= USD.write;
+      [roundsRead, paidWriter] = [done.length, true];
+      file(FIT_PAGE, [round.commit.position]);
+    }
     if (leftUsd < USD.write || !hasUnexplainedFault(round.attempts, round.commit.items, round.pages)) return;
     leftUsd -= USD.write;
+    paidWriter = true;
     const finds = world.foundBy === "writer" && !live().some(({ page }) => page.isLesson);
     if (finds) file(lesson(world), [round.commit.position]);
     file(pick(idlePages(), random), [round.commit.position]);
   }
 
+  /** Each new version of the page does what the first did, so a kept one is not revised here. */
+  function casesWorthReading(): number {
+    const versions = edits.filter(({ page }) => page === FIT_PAGE);
+    if (versions.some(({ isLive }) => isLive) || versions.length >= MOST_VERSIONS) return 0;
+    const fits = done
+      .slice(roundsRead)
+      .slice(-CASES.most)
+      .flatMap(({ attempts }) => (attempts.find(({ hasFitPage }) => hasFitPage) ?? attempts[0])?.fit ?? []);
+    return isWorthReading(fits, versions.length > 0 ? "dropped" : "none") ? fits.length : 0;
+  }
+
   function hasNothingToLearn(): boolean {
+    const isOnTrial = live().some(({ page, trial }) => page === FIT_PAGE && trial.state === "open");
+    if (isOnTrial || casesWorthReading() > 0) return false;
     const latest = done.flatMap(({ attempts }) => attempts).filter(({ lacksKept }) => !lacksKept);
     return provesNoHeadroom(latest.slice(latest.findLastIndex((attempt) => !isFaultless(attempt)) + 1));
   }
@@ -139,29 +199,43 @@ export function simulate(world: World, seed: string): Morning {
   if (world.foundBy === "survey") file(lesson(world), []);
   // Where the writer is to find the lesson, no other page may claim its item first.
   for (const page of idlePages().slice(world.foundBy === "writer" ? 1 : 0)) file(page, []);
-  const chosen = chooseTasks(history(world, seed), -1, {
-    affordable: () => Math.floor(leftUsd / (taskUsd + USD.write)),
-    lessonsFor: (commit) =>
-      riders(commit).filter(({ trial }) => trial.state === "open" && taskMatcher(trial)(commit.code)).length,
-    missed: () =>
-      done.filter(({ attempts }) => !attempts.every(isFaultless)).map(({ commit }) => commit.code),
-  });
-  for (const commit of chosen) {
-    const mustWait = (): boolean =>
-      done.length + inFlight.length >= tasksToFindOut(attemptsPerTask, parallelism) &&
-      done.every(({ attempts }) => attempts.every(isFaultless));
-    while (inFlight.length > LAG || (inFlight.length > 0 && mustWait())) finishOldest();
-    if (leftUsd < taskUsd || hasNothingToLearn()) break;
-    leftUsd -= taskUsd;
-    inFlight.push(play(commit));
-  }
-  while (inFlight.length > 0) finishOldest();
+  for (let night = 0; night < world.nights; night++) playNight(world.nights - night);
 
-  const kept = edits.filter(({ trial }) => trial.state === "kept");
+  function playNight(nightsLeft: number): void {
+    leftUsd = world.budgetUsd - USD.survey;
+    const begun = done.at(-1)?.commit.position ?? -1;
+    const commits = history(world, seed);
+    const chosen = chooseTasks(commits.slice(begun + 1, begun + 1 + commits.length / nightsLeft), -1, {
+      affordable: () => Math.floor(leftUsd / (taskUsd + USD.write)),
+      lessonsFor: (commit) =>
+        riders(commit).filter(({ trial }) => trial.state === "open" && taskMatcher(trial)(commit.code))
+          .length,
+      missed: () =>
+        done.filter(({ attempts }) => !attempts.every(isFaultless)).map(({ commit }) => commit.code),
+    });
+    const mustWait = (): boolean => {
+      const started = done.length + inFlight.length;
+      if (roundsRead === 0 && casesWorthReading() > 0) return started >= CASES.fewest;
+      const isUnsure = roundsRead === 0 && done.every(({ attempts }) => attempts.every(isFaultless));
+      return isUnsure && started >= tasksToFindOut(attemptsPerTask, parallelism);
+    };
+    for (const commit of chosen) {
+      while (inFlight.length > LAG || (inFlight.length > 0 && mustWait())) finishOldest();
+      if (leftUsd < taskUsd || hasNothingToLearn()) break;
+      leftUsd -= taskUsd;
+      inFlight.push(play(commit));
+    }
+    while (inFlight.length > 0) finishOldest();
+  }
+
+  const everKept = edits.filter(({ trial }) => trial.state === "kept");
+  const kept = everKept.filter(({ page }) => page !== FIT_PAGE);
   return {
     keptLesson: kept.some(({ page, isLive }) => isLive && page.isLesson),
     keptIdle: kept.some(({ page, isLive }) => isLive && !page.isLesson),
     everKeptIdle: kept.some(({ page }) => !page.isLesson),
+    keptFitPage: everKept.some(({ page, isLive }) => isLive && page === FIT_PAGE),
+    paidWriter,
     attempts: done.length * attemptsPerTask,
   };
 }
@@ -175,6 +249,8 @@ export function measureNights(world: World, seeds: string, nights: number): Reco
     keptLesson: average("keptLesson"),
     keptIdle: average("keptIdle"),
     everKeptIdle: average("everKeptIdle"),
+    keptFitPage: average("keptFitPage"),
+    paidWriter: average("paidWriter"),
     attempts: average("attempts"),
   };
 }

@@ -1,8 +1,10 @@
-// A made-up repository with one unwritten custom, and an agent that is perfect but for that.
+// A made-up repository with one unwritten custom, and an agent that is perfect but for that and for the size of its changes.
 import type { Item } from "../../../src/model/checklist.js";
 import type { Review } from "../../../src/model/review.js";
 import { type Random, seededRandom } from "../../../src/support/random.js";
 import { gaussian, pick } from "../gate/world.js";
+import { SAMPLES, type Sample } from "./samples.js";
+import type { Sizes } from "./sizes.js";
 
 export interface World {
   /** How often the agent follows the custom. */
@@ -16,7 +18,12 @@ export interface World {
   readonly noise: number;
   /** Points that the lesson costs elsewhere in the change. */
   readonly sideEffect: number;
+  /** Missing where every attempt is the size of the real change. */
+  readonly sizes?: Sizes;
   readonly budgetUsd: number;
+  readonly nights: number;
+  /** With its reviews. */
+  readonly attemptUsd: number;
 }
 
 export const STANDARD: World = {
@@ -27,15 +34,18 @@ export const STANDARD: World = {
   noise: 0,
   sideEffect: 0,
   budgetUsd: 50,
+  nights: 1,
+  attemptUsd: 1,
 };
 
-export const USD = { attempt: 1, task: 0.1, checklist: 0.2, write: 0.5, survey: 0.5 };
+export const USD = { task: 0.1, checklist: 0.2, write: 0.5, survey: 0.5 };
 const AREAS = [0, 1, 2, 3, 4, 5];
 
 export interface Commit {
   readonly position: number;
   readonly code: readonly string[];
   readonly items: readonly Item[];
+  readonly sample: Sample;
 }
 
 export interface Page {
@@ -63,10 +73,16 @@ const OTHERS = [
 
 export function history(world: World, seed: string): Commit[] {
   const random = seededRandom(seed, "history");
+  const draw = seededRandom(seed, "samples");
   return Array.from({ length: 400 }, (_, position) => {
     const area = pick(AREAS, random);
     const code = Array.from({ length: pick([1, 2, 3, 4], random) }, (_, at) => `area${area}/file${at}.js`);
-    return { position, code, items: area < world.areasWithCustom ? [...OTHERS, CUSTOM] : OTHERS };
+    return {
+      position,
+      code,
+      sample: pick(SAMPLES, draw),
+      items: area < world.areasWithCustom ? [...OTHERS, CUSTOM] : OTHERS,
+    };
   });
 }
 
@@ -96,6 +112,8 @@ export function idlePages(): Page[] {
     page("Write tests.", ["A test covers the behaviour."]),
   ];
 }
+
+export const FIT_PAGE: Page = page("How changes are written here.", null);
 
 export function review(world: World, { items }: Commit, hasLesson: boolean, random: Random): Review {
   const follows = random() < world.follows[hasLesson ? "with" : "without"];

@@ -1,6 +1,6 @@
 // How far reviewers can be trusted: against their earlier selves, each other and the hidden tests.
 
-import { pairedDifference } from "../../stages/trial/gate/paired.js";
+import { pairedEffect } from "../../statistics/paired.js";
 import type { Interval } from "../../support/stats.js";
 import { centred, dot, mean } from "../../support/stats.js";
 
@@ -43,8 +43,9 @@ export function measureAgreement(attempts: readonly Rejudged[], reviewers: reado
   // Within one task, each attempt is still paired with its own earlier score.
   const groups = byTask.length === 1 ? changes.map((change) => [change]) : byTask;
   return {
-    drift: pairedDifference(
+    drift: pairedEffect(
       groups.map((its) => ({ a: its.map((it) => it.before), b: its.map((it) => it.after) })),
+      "points",
     ),
     meanAbsoluteChange:
       changes.length > 0 ? mean(changes.map(({ before, after }) => Math.abs(after - before))) : null,

@@ -5,6 +5,7 @@ import { readAgentDocs } from "../../agent-docs/loading/agent-docs.js";
 import { reviewKinds } from "../../machinery/cast.js";
 import type { Executor } from "../../machinery/jobs/executor.js";
 import type { Budget } from "../../machinery/money/budget.js";
+import { CostBook } from "../../machinery/money/cost-book.js";
 import { allEnded, jobFault } from "../../machinery/pace/faults.js";
 import type { Ending, Stop } from "../../machinery/pace/stop.js";
 import { type Observer, runSession } from "../../machinery/session.js";
@@ -18,19 +19,42 @@ import type { Store } from "../../store/store.js";
 import { peekStore } from "../../store/store.js";
 import { type RunTotals, totalsOf } from "../../store/totals.js";
 import { CannotWorkError, UsageError } from "../../support/errors.js";
-import { mean } from "../../support/stats.js";
+import { mean, sum } from "../../support/stats.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import type { TaskBase } from "../../workspace/workspace.js";
 import type { Plan } from "../plan.js";
 import { openReviews, standardsOf } from "../replay.js";
+import { type LeftReport, leaveReport } from "../report.js";
 import { type Agreement, measureAgreement, type Rejudged } from "./agreement.js";
+import { describeAgreement } from "./words.js";
 
 const TASKS_AT_ONCE = 3;
 
 export interface Rejudgement
   extends Ending,
     Agreement,
-    Pick<RunTotals, "attempts" | "costUsd" | "costEstimated"> {}
+    Pick<RunTotals, "attempts" | "costUsd" | "costEstimated">,
+    Pick<LeftReport, "report" | "html"> {}
+
+export interface RejudgePlan {
+  readonly attempts: number;
+  readonly reviewers: string[];
+  readonly estimate: { readonly costUsd: number; readonly basis: "measured" | "guessed" };
+}
+
+/** What `rejudge` would buy. It writes nothing. */
+export function planRejudge({ project, settings, cast }: Plan): RejudgePlan {
+  const store = peekStore(project.home);
+  try {
+    const attempts = [...chooseAttempts(store, settings).values()].flat().length;
+    const costs = reviewKinds(cast.reviewers).map((kind) => new CostBook(store).expect(kind));
+    const costUsd = attempts * sum(costs.map(({ typicalUsd }) => typicalUsd));
+    const basis = costs.every(({ seen }) => seen) ? "measured" : "guessed";
+    return { attempts, reviewers: cast.reviewers.map(store.redact), estimate: { costUsd, basis } };
+  } finally {
+    store.close();
+  }
+}
 
 /** Reviews stored attempts again, newest first. No score, verdict or edit changes. */
 export function rejudge(plan: Plan, observer: Observer): Promise<Rejudgement> {
@@ -107,13 +131,10 @@ export function rejudge(plan: Plan, observer: Observer): Promise<Rejudgement> {
       const judged = all.filter(({ scores }) => Object.keys(scores).length > 0);
       const { costUsd, costEstimated } = totalsOf(store, run.id);
       const attempts = { scored: judged.length, unscored: all.length - judged.length };
-      return {
-        ...ending,
-        attempts,
-        costUsd,
-        costEstimated,
-        ...measureAgreement(judged, reviewers),
-      };
+      const found = { attempts, ...measureAgreement(judged, reviewers) };
+      const [verdict, ...notes] = describeAgreement(found);
+      const { report, html } = await leaveReport(store, run.id, { title: "Second reviews", verdict, notes });
+      return { ...ending, ...found, costUsd, costEstimated, report, html };
     },
   });
 }

@@ -44,6 +44,7 @@ export function offerUndo(decider: Decider, edit: EditRow, reason: string): void
     before: edit.content,
     reasoning: reason,
     reason: `It takes back edit ${edit.id}. ${reason}`,
+    origin: "undo",
     undoes: edit.id,
     createdAt: Date.now(),
   });

@@ -1,5 +1,6 @@
 import { kindOfChange } from "../../agent-docs/editing/change.js";
 import { dependsOn } from "../../agent-docs/editing/standing.js";
+import { ownTasks } from "../../agent-docs/timeline.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import type { RoundEvidence, Trial } from "./gate/gate.js";
@@ -15,24 +16,30 @@ export function judgedEdits(store: Store): EditRow[] {
 /** Whether an edit can be withheld or taken back without pulling the ground from under another. */
 export function standsAlone(edit: EditRow, all: readonly EditRow[]): boolean {
   if (edit.state === "open") return true;
+  // A new version is tried against the kept one, which every control must therefore have.
+  if (isBeingRevised(edit, all)) return false;
   const change = kindOfChange(edit);
   return (change === "add" || change === "rewrite") && !all.some((later) => dependsOn(later, edit));
 }
 
+function isBeingRevised({ id, origin }: EditRow, all: readonly EditRow[]): boolean {
+  const isVersion = origin === "patterns" || origin === "revision";
+  return isVersion && all.some((later) => later.origin === "revision" && later.id > id);
+}
+
 export function trialOf(edit: EditRow): Trial {
-  const { id, appliesTo, sourceTasks, keptAfterRound } = edit;
-  const state = edit.state === "kept" ? "kept" : "open";
-  // Later tasks that raised the lesson again left its text alone, so they are still fair evidence.
-  const own = edit.survey ? 0 : 1;
-  const tasks = { sourceTasks: sourceTasks.slice(0, own), echoTasks: sourceTasks.slice(own) };
+  const { id, appliesTo, keptAfterRound, origin } = edit;
   return {
     id,
-    state,
+    state: edit.state === "kept" ? "kept" : "open",
     change: kindOfChange(edit),
     appliesTo,
+    // Later tasks that raised the lesson again left its text alone, so they are still fair evidence.
+    sourceTasks: ownTasks(edit),
+    repeats: edit.sourceTasks.length - ownTasks(edit).length,
+    isAboutFit: origin === "patterns" || origin === "revision",
     keptAfterRound,
     keptFor: edit.keptOn?.saving ? "cost" : "score",
-    ...tasks,
   };
 }
 
@@ -42,10 +49,11 @@ export function evidenceOn(store: Store, edits: readonly EditRow[]): RoundEviden
     edits.map(({ id }) => id),
     MOST_EVIDENCE_ROUNDS,
   );
-  return rounds.map(({ id, taskId, varied, evidence }) => ({
+  return rounds.map(({ id, taskId, varied, evidence, fitWeight }) => ({
     round: id,
     task: taskId,
     varied,
+    fitWeight: fitWeight ?? 0,
     attempts: evidence ?? [],
   }));
 }

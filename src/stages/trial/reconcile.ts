@@ -1,5 +1,6 @@
 import { DocSets } from "../../agent-docs/doc-sets.js";
 import { addedText } from "../../agent-docs/editing/change.js";
+import { rebased } from "../../agent-docs/editing/revisions.js";
 import { dependsOn, standings } from "../../agent-docs/editing/standing.js";
 import { readAgentDocs } from "../../agent-docs/loading/agent-docs.js";
 import { readLayout } from "../../agent-docs/loading/layout.js";
@@ -21,7 +22,7 @@ export async function reconcile(
   const own = await readAgentDocs(repo, "work-tree", paths);
 
   const edits = liveEdits();
-  const before = standings(edits, own, store.takenEdits());
+  const before = standings(rebased(store, own, edits), own, store.takenEdits());
   for (const edit of edits) {
     const isNewest = !edits.some((later) => dependsOn(later, edit));
     const standing = before.get(edit.id);
@@ -39,7 +40,7 @@ export async function reconcile(
   }
 
   const taken = new Set<number>();
-  for (const [id, standing] of standings(liveEdits(), own, store.takenEdits())) {
+  for (const [id, standing] of standings(rebased(store, own, liveEdits()), own, store.takenEdits())) {
     if (standing === "taken") taken.add(id);
     if (standing !== "changed") continue;
     const edit = store.edits.get(id);
@@ -49,6 +50,6 @@ export async function reconcile(
         : "The page has changed since, and your version is used.";
     dropEdit(decider, edit, "superseded", reason);
   }
-  store.remember("taken", [...taken]);
+  store.memos.takenEdits().set([...taken]);
   return new DocSets(own, taken, store, entryFiles, await readLayout(repo, own));
 }

@@ -9,6 +9,7 @@ import type { Task } from "../tasks/task.js";
 import { dropEdit } from "./edit-states.js";
 import { evidenceOn, judgedEdits, splitsInFlight, standsAlone, trialOf } from "./evidence.js";
 import type { Assignment, Gate } from "./gate/gate.js";
+import { assignOwnTrial } from "./gate/same-task.js";
 import type { RoundDocs, Rounds } from "./rounds.js";
 import { noteHeadline, settle } from "./verdicts.js";
 
@@ -30,13 +31,13 @@ interface Needs {
 export class Trials {
   constructor(private readonly needs: Needs) {}
 
-  /** The round that an earlier run began, or a new one. */
-  roundFor(task: Task): RoundRow {
+  /** The round that an earlier run began, or a new one with the edits that each attempt gets. */
+  assign(task: Task): RoundRow {
     return this.reopenForReviews(task) ?? this.unfinished(task, null) ?? this.assignEdits(task);
   }
 
   /**
-   * Tries the edits that came from `source` on its task, if the gate wants that, until one is not kept.
+   * Tries the edits that came from `source` on its task, until one is not kept.
    * Returns the last round, which is open if the run stopped, or null if there is no more to read.
    */
   async tryOnOwnTask(
@@ -107,13 +108,12 @@ export class Trials {
   }
 
   private planOwnTrial(task: Task, edit: EditRow): RoundRow | null {
-    const { store, log, gate, attemptsPerTask, seed } = this.needs;
+    const { store, log, attemptsPerTask, seed } = this.needs;
     if (edit.state !== "open") return null;
     const earlier = store.rounds.ownTrials(task.id, edit.id);
     const random = seededRandom(seed, task.key, edit.id, earlier);
-    const assignment = gate.ownTrial(trialOf(edit), attemptsPerTask, random);
-    if (assignment === null) return null;
-    if (earlier < MOST_OWN_TRIALS) return this.plan(task, assignment, edit);
+    if (earlier < MOST_OWN_TRIALS)
+      return this.plan(task, assignOwnTrial(edit.id, attemptsPerTask, random), edit);
     dropEdit({ ...log, store }, edit, "no-gain", "Too few of its attempts could be scored.");
     return null;
   }

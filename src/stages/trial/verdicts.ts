@@ -1,3 +1,4 @@
+import { versionsOf } from "../../agent-docs/editing/revisions.js";
 import type { EditRow, RunRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import type { Interval } from "../../support/stats.js";
@@ -7,7 +8,7 @@ import { dropEdit, keepEdit, offerUndo } from "./edit-states.js";
 import { evidenceOn, judgedEdits, standsAlone, trialOf } from "./evidence.js";
 import type { Gate, Verdict } from "./gate/gate.js";
 import { headlineGain } from "./gate/headline.js";
-import { describeEvidence, describeLift, describeOdds, describeSaving } from "./words.js";
+import { describeEvidence, describeGoal, whyDropped } from "./words.js";
 
 const TYPICAL_TASKS = 200;
 
@@ -37,17 +38,16 @@ function enact(
   const edit = judge.store.edits.update(id, { estimate, gate: judge.gate.name });
   if (decision === "wait" || !standsAlone(judged, all)) return null;
 
-  const where = judge.gate.name === "same-task" ? ", tested on its own task only" : "";
-  const { items } = estimate;
-  const onItems = items ? ` What it teaches was ${describeLift(items)}. ${describeOdds(items)}` : "";
-  const evidence = `${describeEvidence(estimate)}${where}.${onItems}${estimate.saving ? ` It saves ${describeSaving(estimate.saving)}.` : ""}`;
-  if (decision === "keep") return keepEdit(judge, edit, `Its effect is ${evidence}`);
+  const where = judge.gate.triesLaterTasks ? "" : ", tested on its own task only";
+  const evidence = `${describeEvidence(estimate)}${where}.${describeGoal(estimate, trialOf(edit))}`;
+  if (decision === "keep") {
+    for (const earlier of versionsOf(judge.store, edit.replaces).filter(({ state }) => state === "kept"))
+      dropEdit(judge, earlier, "superseded", `A new version, edit ${id}, did better.`);
+    return keepEdit(judge, edit, `Its effect is ${evidence}`);
+  }
   const [cause, words] = (
     {
-      drop: [
-        "no-gain",
-        edit.content === null ? "Deleting the page was not shown to be harmless" : "It showed no gain",
-      ],
+      drop: ["no-gain", whyDropped(edit, estimate)],
       harmful: ["harmful", "It did harm"],
       retire: ["stopped-helping", "It stopped helping when it was withheld again"],
     } as const
@@ -66,7 +66,11 @@ export function noteHeadline(store: Store, runId: number): void {
     evidenceOn(store, edits),
     recent.map(({ files }) => files),
   );
-  store.runs.update(runId, { headline: forward ?? ownTaskGain(edits) });
+  // What another run kept on its own task says nothing of this run's.
+  const ownTask = ownTaskGain(
+    edits.filter(({ gate, decidedRunId }) => gate === "same-task" && decidedRunId === runId),
+  );
+  store.runs.update(runId, { headline: ownTask ?? forward });
 }
 
 /** Gains on different tasks do not add up, so this is what one kept edit gained, on average, on its own. */

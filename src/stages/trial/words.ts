@@ -1,6 +1,9 @@
 import type { Estimate, ItemEstimate } from "../../model/evidence.js";
+import type { EditRow } from "../../model/rows.js";
 import type { Interval } from "../../support/stats.js";
 import { count, signed } from "../../support/text.js";
+import { isLessRight, thinsTests } from "./gate/correctness.js";
+import type { Trial } from "./gate/gate.js";
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
@@ -25,4 +28,22 @@ export function describeEvidence({ effect, tasks, attemptsWith, attemptsWithout 
 
 export function describeSaving({ mean, low, high }: Interval): string {
   return `${percent(mean)} of what an attempt costs (95% interval ${percent(low)} to ${percent(high)})`;
+}
+
+/** What the edit was judged on besides the score, as sentences that each start with a space. */
+export function describeGoal({ items, saving, size }: Estimate, { isAboutFit }: Trial): string {
+  const [withIt, without] = [size?.with.all, size?.without.all];
+  const onItems =
+    isAboutFit && withIt && without
+      ? `Changes were ${withIt.toFixed(1)} times the size of the real ones with it, and ${without.toFixed(1)} times without.`
+      : items && `What it teaches was ${describeLift(items)}.`;
+  const sentences = [onItems, items && describeOdds(items), saving && `It saves ${describeSaving(saving)}.`];
+  return sentences.map((sentence) => (sentence ? ` ${sentence}` : "")).join("");
+}
+
+export function whyDropped({ content }: EditRow, estimate: Estimate): string {
+  if (thinsTests(estimate))
+    return `It cut tests to ${percent(estimate.size?.with.tests ?? 0)} of the maintainers'`;
+  if (isLessRight(estimate)) return "Reviewers found the work less right with it";
+  return content === null ? "Deleting the page was not shown to be harmless" : "It showed no gain";
 }

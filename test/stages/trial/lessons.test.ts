@@ -51,7 +51,7 @@ test("a lesson is not kept while the whole score falls", () => {
 });
 
 test("a lesson that is followed anyway is dropped, and retired once it comes to that", () => {
-  expect(verdictOn(times(6, [1, 1, 0])).decision).toBe("drop");
+  expect(verdictOn(times(10, [1, 1, 0])).decision).toBe("drop");
   const kept = { state: "kept", keptAfterRound: 7 };
   expect(verdictOn(times(30, [1, 0, 0.1]), kept).decision).toBe("wait");
   expect(verdictOn([...times(7, [1, 0, 0.1]), ...times(12, [1, 1, 0])], kept).decision).toBe("retire");

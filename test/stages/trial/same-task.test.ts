@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { gaussian } from "../../../scripts/bench/gate/world.js";
 import { createGate } from "../../../src/stages/trial/gate/gates.js";
+import { assignOwnTrial } from "../../../src/stages/trial/gate/same-task.js";
 import { seededRandom } from "../../../src/support/random.js";
 import { round, trial } from "./drive.js";
 
@@ -14,7 +15,7 @@ it("varies nothing on a new task, and interleaves the edit's own trial", () => {
     varied: [],
     arms: [[], []],
   });
-  const { varied, arms = [] } = gate.ownTrial(trial(1), 4, random) ?? {};
+  const { varied, arms = [] } = assignOwnTrial(1, 4, random);
   expect(varied).toEqual([1]);
   expect(arms).toHaveLength(8);
   for (const i of [0, 2, 4, 6]) expect(arms.slice(i, i + 2).flat()).toEqual([1]);
@@ -35,12 +36,13 @@ it.each([
 
 it("claims no certainty from tied scores", () => {
   const [{ estimate }] = gate.verdicts([trial(1)], [round(0, [7, 7], [8, 8])]);
-  expect(estimate.effect.low).toBeCloseTo(0.6, 1);
+  expect(estimate.effect.low).toBeLessThan(0);
 });
 
 it("keeps a deletion only when it is shown to cost nothing", () => {
   const deletion = trial(1, { change: "delete" });
-  expect(decide([7, 7], [7, 7], deletion)).toBe("keep");
+  expect(decide([7, 7, 7], [7, 7, 7], deletion)).toBe("keep");
+  expect(decide([7, 7], [7, 7], deletion)).toBe("drop");
   expect(decide([7, 7], [6, 6], deletion)).toBe("drop");
   expect(decide([4, 9], [4, 9], deletion)).toBe("drop");
 });

@@ -1,10 +1,12 @@
 import { taskMatcher } from "../../../support/globs.js";
 import { type Random, shuffled } from "../../../support/random.js";
 import { centred, dot } from "../../../support/stats.js";
-import { centreRounds } from "./contrasts.js";
-import { isFresh } from "./effects.js";
-import type { Assignment, GateTask, RoundEvidence, Trial } from "./gate.js";
-import type { ForwardSettings } from "./settings.js";
+import { type Assignment, type GateTask, isFresh, type RoundEvidence, type Trial } from "./gate.js";
+
+/** A kept edit is withheld on every task until it has this many fresh rounds, and then on this share of its tasks. */
+const WATCH = { rounds: 8, share: 0.2 };
+/** How many random splits are drawn for an edit, to take the one least tangled with other edits. */
+const SPLITS_TRIED = 12;
 
 /** Gives each edit that rides on the task to half of its attempts. */
 export function assignHalves(
@@ -13,12 +15,11 @@ export function assignHalves(
   evidence: readonly RoundEvidence[],
   attempts: number,
   random: Random,
-  settings: ForwardSettings,
 ): Assignment {
   const isDue = (trial: Trial): boolean => {
     if (trial.state === "open") return true;
     const fresh = evidence.filter((round) => isFresh(trial, round) && round.varied.includes(trial.id));
-    return fresh.length < settings.probationRounds || random() < settings.watchShare;
+    return fresh.length < WATCH.rounds || random() < WATCH.share;
   };
   const varied = trials
     .filter((trial) => attempts > 1 && !trial.sourceTasks.includes(task.id))
@@ -35,7 +36,7 @@ export function assignHalves(
       for (const [other, its] of splits) total += (overlap(edit, other) + dot(split, its)) ** 2;
       return total;
     };
-    const drawn = Array.from({ length: settings.splitsTried }, () => randomHalf(attempts, random));
+    const drawn = Array.from({ length: SPLITS_TRIED }, () => randomHalf(attempts, random));
     splits.set(
       edit,
       drawn.reduce((best, split) => (tangle(split) < tangle(best) - 1e-9 ? split : best)),
@@ -65,8 +66,13 @@ function pastOverlap(
 ): (a: number, b: number) => number {
   const totals = new Map<number, number>();
   const key = (a: number, b: number): number => edits.indexOf(a) * edits.length + edits.indexOf(b);
-  for (const round of centreRounds(evidence)) {
-    const shared = round.contrasts.filter(({ edit }) => edits.includes(edit));
+  for (const { varied, attempts } of evidence) {
+    const shared = varied
+      .filter((edit) => edits.includes(edit))
+      .map((edit) => ({
+        edit,
+        exposure: centred(attempts.map((attempt) => Number(attempt.edits.includes(edit)))),
+      }));
     for (const a of shared) {
       for (const b of shared) {
         const pair = key(a.edit, b.edit);

@@ -1,88 +1,71 @@
-import type { Interval } from "../../../support/stats.js";
-import { interval } from "../../../support/stats.js";
+import type { Estimate, Objective } from "../../../model/evidence.js";
+import { beliefFrom, priorFor } from "../../../statistics/belief.js";
 import { assignHalves } from "./assign.js";
-import { countEvidence, knownCosts } from "./contrasts.js";
-import { attemptsNeeded, decideOpen, shouldRetire } from "./decide.js";
-import { decideLesson, hasStoppedWorking } from "./decide-lesson.js";
-import { type Effect, fitEffects, isFresh } from "./effects.js";
-import type { Gate, RoundEvidence, Verdict } from "./gate.js";
-import { attemptsToClear, estimateItems, itemPairs } from "./items.js";
-import { pairedDifference } from "./paired.js";
-import type { ForwardSettings } from "./settings.js";
-import { onlyRemoves } from "./trial.js";
+import { isAsRight, isLessRight, thinsTests } from "./correctness.js";
+import { type Gate, type RoundEvidence, roundsFor, type Trial, type Verdict } from "./gate.js";
+import { type Goal, goalOf } from "./goals.js";
+import { estimateItems, itemPairs } from "./items.js";
+import { estimateOf, scorePairs } from "./measures.js";
 
-/** Odds on its items, at the time of its keep, from which a lesson is watched on those too. */
-const WON_ON_ITEMS = 10;
+const MOST_OPEN = 32;
+/** One task can mislead however clear its scores are. */
+const FEWEST_TASKS = 2;
+/** A good page is not needed on every task, so its first blanks do not end it. */
+const FEWEST_TO_DROP = 3;
+const SURE_HARM = 0.95;
+/** An effect that is still unclear by then is too small to be worth its place. */
+const MOST_TASKS = 40;
+/** By then, tests that are still too thin are no accident. */
+const TASKS_TO_JUDGE_TESTS = 6;
 
 /** Tests each edit on other tasks, with attempts that the night buys anyway. */
-export function forwardGate(settings: ForwardSettings): Gate {
+export function forwardGate(objective: Objective = "score"): Gate {
   return {
     name: "forward",
-    maxOpen: settings.maxOpen,
-    assign: (task, trials, evidence, attempts, random) =>
-      assignHalves(task, trials, evidence, attempts, random, settings),
-    ownTrial: () => null,
+    triesLaterTasks: true,
+    maxOpen: MOST_OPEN,
+    assign: assignHalves,
     verdicts(trials, evidence) {
-      const effects = fitEffects(trials, evidence, settings);
-      const bar = keepBar(evidence, settings);
-      return trials.map(({ id }) => {
-        const effect = effects.find(({ trial }) => trial.id === id);
-        return effect
-          ? judge(effect, evidence, bar, settings)
-          : { edit: id, decision: "wait", estimate: null };
-      });
+      const tested = new Set(evidence.flatMap(({ varied }) => varied)).size;
+      return trials.map((trial) => judge(trial, roundsFor(trial, evidence), tested, objective));
     },
   };
 }
 
-/** Every edit tested is one more chance of a lucky keep, so the bar rises with their number. */
-function keepBar(evidence: readonly RoundEvidence[], { bar }: ForwardSettings): number {
-  const tested = new Set<number>();
-  for (const { varied } of evidence) for (const edit of varied) tested.add(edit);
-  const climbed = (tested.size - bar.climbsFrom) / (bar.climbsTo - bar.climbsFrom);
-  return bar.first + (bar.last - bar.first) * Math.max(0, Math.min(1, climbed));
-}
-
 function judge(
-  effect: Effect,
-  evidence: readonly RoundEvidence[],
-  bar: number,
-  settings: ForwardSettings,
+  trial: Trial,
+  rounds: readonly RoundEvidence[],
+  tested: number,
+  objective: Objective,
 ): Verdict {
-  const { trial, belief } = effect;
-  const pairs = itemPairs(trial, evidence);
-  const items = pairs.length > 0 ? estimateItems(pairs) : undefined;
-  const hasChecklists =
-    !onlyRemoves(trial) &&
-    evidence.some(({ varied, attempts }) => attempts.some(({ met }) => met) && varied.includes(trial.id));
-
-  const decide = (): Verdict["decision"] => {
-    if (trial.state === "open") {
-      return hasChecklists ? decideLesson(effect, pairs, settings) : decideOpen(effect, bar, settings);
-    }
-    const wonOnItems = estimateItems(pairs.filter((pair) => !isFresh(trial, pair))).odds >= WON_ON_ITEMS;
-    const goes = wonOnItems ? hasStoppedWorking(effect, pairs) : shouldRetire(effect, settings.retireBelow);
-    return goes ? "retire" : "wait";
-  };
-  const needed = (): number =>
-    hasChecklists ? attemptsToClear(estimateItems(pairs)) : attemptsNeeded(effect, bar, settings);
-  const decision = decide();
+  const estimate = estimateOf(trial.id, rounds);
+  if (estimate === null) return { edit: trial.id, decision: "wait", estimate };
+  const goal = goalOf({ trial, rounds, estimate, tested }, objective);
+  const { helps, harms } = beliefFrom(scorePairs(trial.id, rounds), priorFor(trial.repeats));
+  const decision = decide(trial, estimate, goal, harms > SURE_HARM);
+  const pairs = itemPairs(trial, rounds);
+  const mostAttempts = (MOST_TASKS / estimate.tasks - 1) * (estimate.attemptsWith + estimate.attemptsWithout);
+  const isWaiting = trial.state === "open" && decision === "wait";
   return {
     edit: trial.id,
     decision,
     estimate: {
-      effect: onScale(interval(effect.measured, effect.freedom)),
-      costEffect: pairedDifference(knownCosts(effect.contrasts)),
-      chances: { helps: belief.helps, harms: belief.harms },
-      ...(items && { items }),
-      ...countEvidence(effect.contrasts),
-      attemptsNeeded: trial.state === "open" && decision === "wait" ? needed() : null,
+      ...estimate,
+      ...goal.figures,
+      ...(pairs.length > 0 && { items: estimateItems(pairs) }),
+      chances: { helps, harms },
+      attemptsNeeded: isWaiting ? Math.min(goal.attemptsNeeded(), Math.ceil(mostAttempts)) : null,
     },
   };
 }
 
-/** No effect exceeds the whole scale. */
-function onScale({ mean, low, high }: Interval): Interval {
-  const clamp = (points: number): number => Math.max(-10, Math.min(10, points));
-  return { mean: clamp(mean), low: clamp(low), high: clamp(high) };
+function decide({ state }: Trial, estimate: Estimate, goal: Goal, harms: boolean): Verdict["decision"] {
+  const { tasks } = estimate;
+  if (tasks < FEWEST_TASKS) return "wait";
+  if (state === "kept") return harms || isLessRight(estimate) || goal.isLost() ? "retire" : "wait";
+  if (harms) return "harmful";
+  if (goal.isReached() && isAsRight(estimate) && !thinsTests(estimate)) return "keep";
+  if (tasks < FEWEST_TO_DROP) return "wait";
+  const overshoots = tasks >= TASKS_TO_JUDGE_TESTS && thinsTests(estimate);
+  return isLessRight(estimate) || overshoots || goal.isOutOfReach() || tasks >= MOST_TASKS ? "drop" : "wait";
 }

@@ -9,13 +9,12 @@ export interface Trial {
   /** `shorten` is a rewrite that only takes text away. Like `delete`, it has to cost nothing, not to gain. */
   readonly change: "add" | "rewrite" | "shorten" | "delete";
   readonly appliesTo: readonly string[];
-  /** The tasks that made the writer propose it, the first one first. */
+  /** The tasks that it was written from, which are no evidence for it. */
   readonly sourceTasks: readonly number[];
-  /**
-   * Tasks that raised the lesson again and left the edit's text as it was. They count as repeats, like
-   * later `sourceTasks`, but stay evidence, since the edit owes them nothing.
-   */
-  readonly echoTasks?: readonly number[];
+  /** How many later tasks raised its lesson again. */
+  readonly repeats?: number;
+  /** A page on how changes are written is judged on fit, in place of checklist items. */
+  readonly isAboutFit?: boolean;
   /** For a kept edit, the newest round when it was kept. Later rounds are fresh evidence. */
   readonly keptAfterRound: number | null;
   /** A kept edit stays under the objective that kept it. */
@@ -34,6 +33,8 @@ export interface RoundEvidence {
   readonly round: number;
   readonly task: number;
   readonly varied: readonly number[];
+  /** The share of its scores that fit decided. */
+  readonly fitWeight?: number;
   readonly attempts: readonly AttemptEvidence[];
 }
 
@@ -54,6 +55,8 @@ export interface GateTask {
 /** Decides which edits to keep. Pure: the caller buys the attempts and stores the verdicts. */
 export interface Gate {
   readonly name: GateName;
+  /** False for a gate that tries each edit on its own task, before the next task begins. */
+  readonly triesLaterTasks: boolean;
   /** How many edits may be on trial at once. */
   readonly maxOpen: number;
   /** The edits that ride on a new task's attempts. `evidence` is as for `verdicts`. */
@@ -64,8 +67,21 @@ export interface Gate {
     attempts: number,
     random: Random,
   ): Assignment;
-  /** Fresh attempts to buy on the task that inspired an edit, or null if this gate buys none. */
-  ownTrial(trial: Trial, attempts: number, random: Random): Assignment | null;
   /** `evidence` is the finished rounds in which any of `trials` varied, oldest first. */
   verdicts(trials: readonly Trial[], evidence: readonly RoundEvidence[]): Verdict[];
+}
+
+/** Such an edit has to cost nothing, where others have to gain. */
+export function onlyRemoves({ change }: Trial): boolean {
+  return change === "delete" || change === "shorten";
+}
+
+/** The rounds that can speak for or against an edit. */
+export function roundsFor({ id, sourceTasks }: Trial, evidence: readonly RoundEvidence[]): RoundEvidence[] {
+  return evidence.filter(({ varied, task }) => varied.includes(id) && !sourceTasks.includes(task));
+}
+
+/** Rounds that ended after the edit was kept had no part in choosing it. */
+export function isFresh({ keptAfterRound }: Trial, { round }: RoundEvidence): boolean {
+  return keptAfterRound === null || round > keptAfterRound;
 }

@@ -1,75 +1,60 @@
-// Judges a lesson on the checklist items that it is about. They move far more than the whole score does.
-import type { ItemEstimate } from "../../../model/evidence.js";
-import { interval, mean, sum } from "../../../support/stats.js";
+// Judges a lesson on the items that it is about. They move far more than the whole score does.
+import type { AttemptEvidence, ItemEstimate } from "../../../model/evidence.js";
+import { MARGINS } from "../../../statistics/margins.js";
+import { oddsOfGain } from "../../../statistics/odds.js";
+import { rulesOutGain } from "../../../statistics/ruled-out.js";
+import { mean } from "../../../support/stats.js";
+import { fitShare } from "../../reviews/fit.js";
 import type { RoundEvidence, Trial } from "./gate.js";
 
 /** Two attempts at one task, and the share of the edit's items that each met. */
 export interface ItemPair {
-  readonly round: number;
   readonly with: number;
   readonly without: number;
 }
 
-/**
- * How often a lesson that works wins a pair that is no tie. One that does nothing wins half, so the odds
- * between the two are a fair bet: by Ville's inequality they ever reach N on at most one trial in N, however
- * often they are looked at.
- */
-const WORKS = [
-  { wins: 0.97, weight: 0.8 },
-  { wins: 0.75, weight: 0.2 },
-];
-/** The odds that a keep needs: seven wins, or eleven against one loss. */
-export const ODDS_TO_KEEP = 50;
 /** About what a rise from 20% to 90% takes. */
 export const ATTEMPTS_TO_SHOW = 16;
 const USUAL_WIN_RATE = 0.72;
-const FEWEST_PAIRS_TO_DROP = 6;
-/** A lesson that surely lifts its items by less is not worth its place. */
-const NEGLIGIBLE_LIFT = 0.3;
 
 /** Oldest first. Attempts are paired in the order in which they were planned. */
-export function itemPairs({ id, sourceTasks }: Trial, evidence: readonly RoundEvidence[]): ItemPair[] {
-  return evidence.flatMap(({ round, task, varied, attempts }) => {
-    if (!varied.includes(id) || sourceTasks.includes(task)) return [];
+export function itemPairs({ id, isAboutFit }: Trial, rounds: readonly RoundEvidence[]): ItemPair[] {
+  const shareMet = ({ fit, met }: AttemptEvidence): number | undefined =>
+    isAboutFit ? fit && fitShare(fit) : met?.[id];
+  return rounds.flatMap(({ attempts }) => {
     const side = (has: boolean): number[] =>
-      attempts.flatMap(({ edits, met }) => (edits.includes(id) === has ? (met?.[id] ?? []) : []));
+      attempts.flatMap((attempt) => (attempt.edits.includes(id) === has ? (shareMet(attempt) ?? []) : []));
     const without = side(false);
     return side(true)
       .slice(0, without.length)
-      .map((share, at) => ({ round, with: share, without: without[at] ?? 0 }));
+      .map((share, at) => ({ with: share, without: without[at] ?? 0 }));
   });
 }
 
 export function estimateItems(pairs: readonly ItemPair[]): ItemEstimate {
-  const better = pairs.filter((pair) => pair.with > pair.without).length;
-  const worse = pairs.filter((pair) => pair.with < pair.without).length;
+  const lifts = pairs.map((pair) => pair.with - pair.without);
   return {
     pairs: pairs.length,
     metWith: mean(pairs.map((pair) => pair.with)),
     metWithout: mean(pairs.map((pair) => pair.without)),
-    better,
-    worse,
-    odds: oddsOf(better, worse),
+    better: lifts.filter((lift) => lift > 0).length,
+    worse: lifts.filter((lift) => lift < 0).length,
+    odds: oddsOfGain(lifts),
   };
 }
 
-function oddsOf(better: number, worse: number): number {
-  return sum(WORKS.map(({ wins, weight }) => weight * (2 * wins) ** better * (2 - 2 * wins) ** worse));
-}
-
-/** Whether the lift is surely too small to matter: the agent does it anyway, or not even when told. */
-export function liftsNothing({ pairs, better, worse }: ItemEstimate): boolean {
-  // Agresti and Min's interval for paired proportions, which holds up when every pair is a tie.
-  const size = pairs + 2;
-  const lift = (better - worse) / size;
-  const { high } = interval({ mean: lift, variance: ((better + worse + 1) / size - lift ** 2) / size });
-  return pairs >= FEWEST_PAIRS_TO_DROP && high < NEGLIGIBLE_LIFT;
+/** Whether a lift that matters is ruled out: the agent does it anyway, or not even when told. */
+export function liftsNothing(pairs: readonly ItemPair[]): boolean {
+  return rulesOutGain(
+    pairs.map((pair) => Math.sign(pair.with - pair.without)),
+    MARGINS.lift,
+  );
 }
 
 /** About how many more attempts, on tasks that have its items, would clear the bar if it works. */
-export function attemptsToClear({ pairs, better, worse }: ItemEstimate): number {
+export function attemptsToClear(pairs: readonly ItemPair[], odds: number): number {
+  const lifts = pairs.map((pair) => pair.with - pair.without);
   let wins = 1;
-  while (oddsOf(better + wins, worse) < ODDS_TO_KEEP) wins++;
-  return 2 * Math.ceil((wins * (pairs + 2)) / (better + 2 * USUAL_WIN_RATE));
+  while (oddsOfGain([...lifts, ...Array<number>(wins).fill(1)]) < odds) wins++;
+  return 2 * Math.ceil((wins * (pairs.length + 2)) / (estimateItems(pairs).better + 2 * USUAL_WIN_RATE));
 }

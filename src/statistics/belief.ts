@@ -1,4 +1,6 @@
-import type { Normal } from "../../../support/stats.js";
+// What to believe of an edit's effect on the score, given how few edits have any.
+import { mean, type Normal, scatter, sum } from "../support/stats.js";
+import { difference, type Pair } from "./paired.js";
 
 /** The chances that an edit helps, does nothing or harms. */
 export interface Chances {
@@ -18,8 +20,26 @@ const SHAPES: readonly (Normal & { readonly kind: keyof Chances; readonly share:
   { kind: "harms", share: 0.08, mean: -2.5, variance: 1.2 ** 2 },
 ];
 
-/** Bayes' rule: what to believe of an effect after a measurement. The prior need not add up to one. */
-export function believe(prior: Chances, measured: Normal): Belief {
+const USUAL: Chances = { helps: 0.25, idle: 0.6, harms: 0.15 };
+/** A guess at the noise in one attempt's score, worth a few tasks. It keeps the first rounds and tied scores sane. */
+const NOISE = { variance: 1.3 ** 2, tasks: 4 };
+
+/** A lesson that other tasks raise again is likelier to help. A writer can be wrong the same way every time, so only a few count. */
+export function priorFor(repeats = 0): Chances {
+  return { ...USUAL, helps: USUAL.helps * 2.5 ** Math.min(3, repeats) };
+}
+
+/** From the paired differences in score. With none, it is the prior. */
+export function beliefFrom(pairs: readonly Pair[], prior = USUAL): Belief {
+  if (pairs.length === 0) return believe(prior, { mean: 0, variance: 1e6 });
+  const differences = pairs.map(difference);
+  const guess = (NOISE.variance * sum(pairs.map(({ a, b }) => 1 / a.length + 1 / b.length))) / pairs.length;
+  const spread = (scatter(differences) + NOISE.tasks * guess) / (pairs.length - 1 + NOISE.tasks);
+  return believe(prior, { mean: mean(differences), variance: spread / pairs.length });
+}
+
+/** Bayes' rule. The prior need not add up to one. */
+function believe(prior: Chances, measured: Normal): Belief {
   const logDensities = SHAPES.map((shape) => {
     const spread = shape.variance + measured.variance;
     return -0.5 * (Math.log(spread) + (measured.mean - shape.mean) ** 2 / spread);
