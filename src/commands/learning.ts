@@ -8,10 +8,14 @@ import { Branch } from "../stages/branch/branch.js";
 import { CorrectionLessons } from "../stages/day/lessons.js";
 import { Guards } from "../stages/guards/guards.js";
 import { Survey } from "../stages/survey/survey.js";
+import { correctedUpTo } from "../stages/tasks/history/as-left.js";
 import type { TaskSource } from "../stages/tasks/source.js";
 import { reconcile } from "../stages/trial/reconcile.js";
+import { PatternWriter } from "../stages/writer/patterns.js";
 import { Writer } from "../stages/writer/writer.js";
 import type { Plan } from "./plan.js";
+
+const SURVEYED_FOLLOW_UPS = 12;
 
 export interface Learning {
   readonly docs: DocSets;
@@ -19,6 +23,7 @@ export interface Learning {
   readonly survey: Survey;
   readonly corrections: CorrectionLessons;
   readonly writer: Writer;
+  readonly patterns: PatternWriter;
   readonly guards: Guards;
   readonly branch: Branch;
 }
@@ -26,7 +31,7 @@ export interface Learning {
 /** First learns what the user did with earlier edits, and what each of them may be tried on. */
 export async function openLearning(
   { store, log, desk, hook, pace, run }: Machinery,
-  { project, settings, gate, policy }: Plan,
+  { project, settings, gate, policy, cast }: Plan,
   source: TaskSource,
 ): Promise<Learning> {
   const { repo } = project;
@@ -38,11 +43,15 @@ export async function openLearning(
   const authoring = { store, log, desk, docs, timeline, house };
   const publishing = { store, log, hook, queue: queues.publishing, signal: stop.aborting };
   // The same-task gate settles a task's edits before the next task.
-  const room = { most: gate.maxOpen, perRound: gate.name === "same-task" };
+  const room = { most: gate.maxOpen, perRound: !gate.triesLaterTasks };
   return {
     docs,
     timeline,
-    survey: new Survey({ ...authoring, repo }),
+    survey: new Survey({
+      ...authoring,
+      repo,
+      corrected: (commit) => correctedUpTo(repo, commit, SURVEYED_FOLLOW_UPS),
+    }),
     corrections: new CorrectionLessons({ ...authoring, repo }),
     writer: new Writer({
       ...authoring,
@@ -50,6 +59,13 @@ export async function openLearning(
       queue: queues.writing,
       scoreThreshold: settings.scoreThreshold,
       objective: settings.objective,
+    }),
+    patterns: new PatternWriter({
+      ...authoring,
+      stop,
+      queue: queues.writing,
+      agent: cast.agent,
+      isWanted: gate.triesLaterTasks && settings.fitWeight > 0 && settings.objective !== "cost",
     }),
     guards: new Guards({ ...publishing, repo, docs, house, room }),
     branch: new Branch({ ...publishing, entryFiles, repoDir: repo.root }),

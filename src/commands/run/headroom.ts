@@ -2,6 +2,7 @@
 import type { Stop } from "../../machinery/pace/stop.js";
 import { isFaultless } from "../../model/checklist.js";
 import type { AttemptRow } from "../../model/rows.js";
+import { withoutFit } from "../../stages/reviews/score.js";
 import { ATTEMPTS_TO_SHOW } from "../../stages/trial/gate/items.js";
 import type { Store } from "../../store/store.js";
 import { count } from "../../support/text.js";
@@ -22,7 +23,7 @@ export function tasksToFindOut(attemptsPerTask: number, slots: number): number {
 }
 
 export function hasShownHeadroom(store: Store, runId: number): boolean {
-  return !store.attempts.latestScored(runId, LOOKED_AT).every(isFaultless);
+  return !store.attempts.latestScored(runId, LOOKED_AT).every((attempt) => hasNoFault(store, attempt));
 }
 
 export function stopIfNothingToLearn(store: Store, runId: number, stop: Stop): void {
@@ -31,10 +32,15 @@ export function stopIfNothingToLearn(store: Store, runId: number, stop: Stop): v
     const { kept, varied } = store.rounds.get(attempt.roundId);
     // What goes wrong when a kept edit is withheld has been learned already.
     if (varied.some((id) => kept.includes(id) && !attempt.edits.includes(id))) continue;
-    if (!isFaultless(attempt)) break;
+    if (!hasNoFault(store, attempt)) break;
     faultless.push(attempt);
   }
   if (!provesNoHeadroom(faultless)) return;
   const reason = `The last ${count(faultless.length, "attempt")} had no fault, so there is nothing to learn. The rest of the budget is unspent.`;
   stop.soon({ status: "finished", reason });
+}
+
+/** Sizes vary from task to task even where the agent fits, so fit is judged over several and is no fault of one. */
+function hasNoFault(store: Store, { score, fit, roundId }: AttemptRow): boolean {
+  return isFaultless({ score: withoutFit(score ?? 0, fit, store.rounds.get(roundId).fitWeight ?? 0) });
 }

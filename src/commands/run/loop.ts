@@ -5,54 +5,70 @@ import type { Task } from "../../stages/tasks/task.js";
 import type { Trials } from "../../stages/trial/trials.js";
 import type { Learning } from "../learning.js";
 import type { Replay } from "../replay.js";
-import type { Tempo } from "./tempo.js";
+import type { Pacing } from "./pacing.js";
 
-export interface NightStages extends Replay, Pick<Learning, "survey" | "writer" | "guards" | "branch"> {
+export interface Night
+  extends Replay,
+    Pick<Learning, "survey" | "writer" | "patterns" | "guards" | "branch"> {
   readonly trials: Trials;
+  readonly pacing: Pacing;
 }
 
-export function runLoop(stages: NightStages, agenda: Agenda, tempo: Tempo): Promise<void> {
-  const { survey, tasks, checklists, guards, schedule } = stages;
+/** What a night does with one task. It passes the task's attempts to `onAttempts` when they have ended. */
+export type Learn = (
+  night: Night,
+  task: Task,
+  onAttempts: (attempts: readonly AttemptRow[]) => void,
+) => Promise<void>;
+
+export function runLoop(night: Night, agenda: Agenda, learn: Learn): Promise<void> {
+  const { survey, tasks, checklists, guards, patterns, pacing, schedule } = night;
   return schedule(agenda.tasks, {
-    ...tempo.course,
-    opening: async () => agenda.surveyAt !== null && guards.admit(await survey.upTo(agenda.surveyAt)),
+    ...pacing.limits,
+    async opening() {
+      if (agenda.surveyAt !== null) await guards.admit(await survey.upTo(agenda.surveyAt));
+      await patterns.readIfDue((author) => guards.admit(author));
+    },
     prepare: (candidate, onProven) =>
       tasks.open(candidate, onProven, (task, draft) => checklists.addTo(task, draft)),
-    play: (task, onAttempts) => learnFrom(stages, tempo, task, onAttempts),
+    play: (task, onAttempts) => learn(night, task, onAttempts),
   });
 }
 
-async function learnFrom(
-  stages: NightStages,
-  tempo: Tempo,
-  task: Task,
-  onAttempts: (attempts: readonly AttemptRow[]) => void,
-): Promise<void> {
-  const { rounds, writer, guards, trials, branch } = stages;
-  const play = async (planned: RoundRow): Promise<RoundRow> => {
-    // Attempts, and then their reviews.
-    const round = await rounds.play(task, planned, trials.docsOf(planned));
-    if (round.purpose === "learn") onAttempts(rounds.attemptsOf(round));
-    if (round.state === "open") return round;
-    const decided = trials.settle();
-    await branch.publish(decided);
-    tempo.afterVerdicts(round, decided);
-    return round;
-  };
+/** Tries earlier edits on this task, and writes new ones for later tasks. */
+export const learnFrom: Learn = async (night, task, onAttempts) => {
+  const { trials, rounds, patterns, guards, pacing } = night;
+  const assigned = trials.assign(task);
 
-  const first = await play(trials.roundFor(task));
-  // A gate that tries edits on their own task gives the writer a further round after each keep.
-  for (
-    let round: RoundRow | null = first;
-    round !== null;
-    round = await trials.tryOnOwnTask(task, round, play)
-  ) {
-    if (round.state === "open") return;
-    if (round.state !== "scored") continue;
-    const author = writer.read(task, round);
-    if (author && !(await guards.admit(author))) return;
-    tempo.afterWriter(rounds.mark(round, "proposed"));
-  }
-  rounds.mark(first, "done");
-  tempo.afterTask();
+  const round = await rounds.play(task, assigned, trials.docsOf(assigned));
+  onAttempts(rounds.attemptsOf(round));
+  if (round.state === "open") return;
+
+  await settle(night, round);
+
+  await patterns.readIfDue((author) => guards.admit(author));
+  if (!(await propose(night, task, round))) return;
+
+  rounds.mark(round, "done");
+  pacing.afterTask();
+};
+
+/** Acts on the verdicts that a scored round allows. */
+export async function settle({ trials, branch, pacing }: Night, round: RoundRow): Promise<void> {
+  const decided = trials.settle();
+  await branch.publish(decided);
+  pacing.afterVerdicts(round, decided);
+}
+
+/** Has the writer read what the round's attempts missed. False if the run stopped first. */
+export async function propose(
+  { writer, guards, rounds, pacing }: Night,
+  task: Task,
+  round: RoundRow,
+): Promise<boolean> {
+  if (round.state !== "scored") return true;
+  const author = writer.read(task, round);
+  if (author && !(await guards.admit(author))) return false;
+  pacing.afterWriter(rounds.mark(round, "proposed"));
+  return true;
 }

@@ -2,9 +2,8 @@ import type { Ending } from "../../machinery/pace/stop.js";
 import type { Machinery } from "../../machinery/session.js";
 import { type Observer, runSession } from "../../machinery/session.js";
 import type { RoundRow } from "../../model/rows.js";
+import { recordFindings } from "../../stages/check/record.js";
 import { offerTrials } from "../../stages/day/evidence.js";
-import { type Outcome, outcomeOf } from "../../stages/report/words/outcome.js";
-import { requireNight, writeReports } from "../../stages/report/write.js";
 import { drawUpAgenda } from "../../stages/tasks/agenda.js";
 import { withConversations } from "../../stages/tasks/history/conversations.js";
 import { pendingCandidates } from "../../stages/tasks/pending.js";
@@ -18,17 +17,14 @@ import { openLearning } from "../learning.js";
 import type { Plan } from "../plan.js";
 import { expectedAttemptsPerTask, historyOf } from "../plan.js";
 import { openReplay, standardsOf } from "../replay.js";
+import { type LeftReport, leaveReport } from "../report.js";
 import { learnFromDay } from "./by-day.js";
-import { runLoop } from "./loop.js";
-import { Tempo } from "./tempo.js";
+import { learnFrom, runLoop } from "./loop.js";
+import { Pacing } from "./pacing.js";
+import { learnOnOwnTask } from "./same-task.js";
 
-export interface RunResult extends Ending, RunTotals {
-  /** Paths of the morning reports. */
-  readonly report: string;
-  readonly html: string;
+export interface RunResult extends Ending, RunTotals, LeftReport {
   readonly simulated: boolean;
-  /** What the night comes to, why nothing was kept if so, and the command to run next. */
-  readonly outcome: { readonly kind: Outcome["kind"]; readonly why: string; readonly next: string | null };
 }
 
 /** The night: every task that is not yet done, as far as the limits allow, and then the report. */
@@ -45,11 +41,12 @@ export function runNight(
     simulated,
     work: (machinery) => learn(machinery, plan, source),
     async conclude({ store, log, hook }, ending) {
-      const morning = requireNight(store);
-      const { markdown, html } = await writeReports(store, morning);
-      const { kind, why, next } = outcomeOf(morning);
-      const outcome = { kind, why, next: next?.command ?? null };
-      const result = { ...ending, ...totalsOf(store, log.runId), report: markdown, html, simulated, outcome };
+      const result = {
+        ...ending,
+        ...totalsOf(store, log.runId),
+        ...(await leaveReport(store, log.runId)),
+        simulated,
+      };
       const objection = await hook("runEnd", result);
       if (objection) log.warn(objection);
       return result;
@@ -69,6 +66,7 @@ async function learn(machinery: Machinery, plan: Plan, source: TaskSource): Prom
     // A kill may have come between a round and its verdicts, or between those and the branch.
     await learning.branch.publish(trials.settle());
     await learning.branch.update();
+    await recordFindings(store, plan.project.repo, log);
     await learnFromDay(machinery, plan, learning);
     const isCurrent = (round: RoundRow): boolean =>
       trials.isCurrent(round) && round.criteria === standards.current().key;
@@ -80,16 +78,21 @@ async function learn(machinery: Machinery, plan: Plan, source: TaskSource): Prom
     for (const text of describeOutlook(plan, source, outlook())) log.emit({ type: "notice", text });
     const progress = { reach: () => outlook().reach, skipped: () => replay.tasks.skipped };
     const agenda = await drawUpAgenda(historyOf(plan, source), store, timeline, pending, progress);
-    const tempo = new Tempo({
+    const pacing = new Pacing({
       store,
       log,
       standards,
       settings,
       stop: pace.stop,
       queues: pace.queues,
-      gate: gate.name,
+      gate,
+      patterns: learning.patterns,
     });
-    await runLoop({ ...replay, ...learning, trials }, agenda, tempo);
+    await runLoop(
+      { ...replay, ...learning, trials, pacing },
+      agenda,
+      gate.triesLaterTasks ? learnFrom : learnOnOwnTask,
+    );
   } finally {
     noteHeadline(store, run.id);
     await offerTrials(store);
@@ -103,7 +106,7 @@ async function tasksToDo(
   source: TaskSource,
   isCurrent: (round: RoundRow) => boolean,
 ): Promise<readonly Candidate[]> {
-  const pending = await pendingCandidates(store, source, cast.agent);
+  const pending = await pendingCandidates(store, source, cast.agent, isCurrent);
   if (pending.length > 0 || (settings.prompt ?? settings.feature) === undefined) return pending;
   const last = store.rounds.latestLearning(source.candidates[0]?.key ?? "", cast.agent);
   return last?.state === "done" && isCurrent(last) ? [] : source.candidates;

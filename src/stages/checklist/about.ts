@@ -2,7 +2,7 @@
 // match is made before the attempts, and chance decides which of them get the lesson.
 
 import { addedText, kindOfChange } from "../../agent-docs/editing/change.js";
-import { topicOf } from "../../agent-docs/text/lesson.js";
+import { shareIn, topicOf } from "../../agent-docs/text/similar.js";
 import type { Item, Marks } from "../../model/checklist.js";
 import { answerTo, isFaultless } from "../../model/checklist.js";
 import type { Edit } from "../../model/edit.js";
@@ -64,7 +64,7 @@ function closestItem(claim: string, items: readonly Item[]): string | undefined 
   const holders = (term: string): number => described.filter(({ terms }) => terms.has(term)).length;
   const ranked = described.flatMap(({ item, terms }) => {
     const shared = [...said].filter((term) => terms.has(term));
-    const likeness = shared.length / Math.min(said.size, terms.size);
+    const likeness = Math.max(shareIn(said, terms), shareIn(terms, said));
     // A word that many items have does not tell them apart.
     const rank = sum(shared.map((term) => 1 / holders(term)));
     return likeness >= ALIKE[item.asked ? "asked" : "unasked"] ? [{ id: item.id, rank }] : [];

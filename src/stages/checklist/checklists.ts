@@ -4,8 +4,8 @@ import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import type { Store } from "../../store/store.js";
 import { oneLine } from "../../support/text.js";
-import { readCommitFiles } from "../../workspace/ancestry.js";
-import { COUNTED_COMMITS, findGroups } from "../survey/together.js";
+import { readCountedCommits } from "../survey/changes.js";
+import { findGroups } from "../survey/together.js";
 import type { Draft } from "../tasks/source.js";
 import type { OpenTask, Task } from "../tasks/task.js";
 import { sortItems } from "./fair.js";
@@ -45,7 +45,7 @@ export class Checklists {
       // The commit's own docs, since today's may hold an edit on trial.
       desk.inReadingCopy(base, {}, async (place) => {
         // The history of a carved feature holds the feature.
-        const history = base.carve ? [] : await readCommitFiles(base.repo, base.commit, COUNTED_COMMITS);
+        const history = base.carve ? [] : await readCountedCommits(base.repo, base.commit);
         const together = findGroups(history).filter(({ paths }) =>
           files.some((file) => paths.some((path) => file.startsWith(path))),
         );

@@ -7,8 +7,9 @@ export type SizeKind = keyof TypicalSize;
 
 /** A few lines or a file either way are no difference. */
 const SLACK = { lines: 3, files: 1 };
-/** Tests under this share of the maintainers' are too thin. */
+/** Tests under this share of the maintainers' are too thin: over several tasks, and on one, where sizes swing more. */
 export const FEWEST_TESTS = 0.6;
+const FEWEST_ON_ONE_TASK = 0.5;
 /** Keeps one odd task from deciding a mean of ratios. */
 const LARGEST_RATIO = 8;
 
@@ -20,7 +21,7 @@ export function fitShare(fit: Fit): number {
   const [attempt, { real }] = [atRealDensity(fit), fit];
   const noMore = (kind: "source" | "tests" | "comments" | "files"): number =>
     Math.min(1, (real[kind] + SLACK[kind === "files" ? "files" : "lines"]) / attempt[kind]);
-  const enoughTests = Math.min(1, (attempt.tests + SLACK.lines) / (FEWEST_TESTS * real.tests));
+  const enoughTests = Math.min(1, (attempt.tests + SLACK.lines) / (FEWEST_ON_ONE_TASK * real.tests));
   const items = [
     { weight: 4, met: noMore("source") },
     { weight: 4, met: Math.min(noMore("tests"), enoughTests) },

@@ -2,11 +2,12 @@ import { describePlaces, type Places } from "../../agent-docs/editing/places.js"
 import type { Page } from "../../agent-docs/files/pages.js";
 import type { Edit, EditCause } from "../../model/edit.js";
 import type { Objective } from "../../model/evidence.js";
-import type { Refused } from "../../model/lesson.js";
+import type { Commission, Refused } from "../../model/lesson.js";
 import type { CheckResult, Review } from "../../model/review.js";
 import { fitAll, fitDiff } from "../../support/fit.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { clip, count, oneLine } from "../../support/text.js";
+import type { FollowUp } from "../../workspace/history.js";
 
 const USUAL_PLACES: Places = { pagesFolder: "docs", sites: [], reader: undefined };
 const DIFF_CHARS = 16_000;
@@ -23,9 +24,10 @@ export interface JudgedAttempt {
   readonly checks: readonly CheckResult[];
 }
 
-export interface WriterBrief {
+export interface WriterBrief extends Pick<Commission, "refusals" | "showPages"> {
   readonly task: string;
   readonly realDiff: string | null;
+  readonly followUps: readonly FollowUp[];
   /** Worst first. */
   readonly attempts: readonly JudgedAttempt[];
   /** The worst attempt's. */
@@ -39,8 +41,6 @@ export interface WriterBrief {
   readonly policy: string;
   readonly objective?: Objective;
   readonly candidates: number;
-  /** On the second try, what the guards refused. */
-  readonly refusals: readonly Refused[];
 }
 
 const VERDICTS: Record<EditCause, string> = {
@@ -58,12 +58,8 @@ const VERDICTS: Record<EditCause, string> = {
 export function renderWritePrompt(brief: WriterBrief, room: number): string {
   const [worst, ...others] = brief.attempts;
   const best = others.pop();
-  const texts = fitAll(
-    brief.pages.map(({ text }) => text.trimEnd()),
-    DOCS_CHARS * room,
-  );
   return renderPrompt("write", {
-    places: describePlaces(brief.places ?? USUAL_PLACES, brief.pages, brief.scope),
+    places: describePlaces(brief.places ?? USUAL_PLACES, brief.pages, brief.scope, brief.locked),
     locked: brief.locked.join(", "),
     policy: brief.policy,
     onCost: brief.objective === "cost" ? "yes" : "",
@@ -74,19 +70,29 @@ export function renderWritePrompt(brief: WriterBrief, room: number): string {
     best: best ? describeAttempt(best, room) : "",
     otherWeaknesses: clip(bullets(others.flatMap(weaknessesOf)), REVIEWS_CHARS * room),
     realDiff: fitDiff(brief.realDiff ?? "", DIFF_CHARS * room).trimEnd(),
-    docs: brief.pages
-      .map(({ path }, at) => `<page path=${JSON.stringify(path)}>\n${texts[at]}\n</page>`)
-      .join("\n"),
+    followUps: describeFollowUps(brief.followUps, REVIEWS_CHARS * room),
+    docs: brief.showPages(brief.pages, DOCS_CHARS * room),
     onTrial: bullets(brief.onTrial.map(({ path, summary }) => `${path}: ${summary}`)),
     rejected: bullets(brief.turnedDown.map(describeTurnedDown)),
-    refusals: brief.refusals
-      .map(({ path, content, reason }) => {
-        const page = clip(content ?? "(deleted)", REFUSED_CHARS * room).trimEnd();
-        return `<refused path=${JSON.stringify(path)}>\n${page}\n</refused>\nWhy: ${reason}`;
-      })
-      .join("\n\n"),
+    refusals: describeRefusals(brief.refusals, room),
     candidates: count(brief.candidates, "edit"),
   });
+}
+
+export function describeRefusals(refusals: readonly Refused[], room: number): string {
+  return refusals
+    .map(({ path, content, reason }) => {
+      const page = clip(content ?? "(deleted)", REFUSED_CHARS * room).trimEnd();
+      return `<refused path=${JSON.stringify(path)}>\n${page}\n</refused>\nWhy: ${reason}`;
+    })
+    .join("\n\n");
+}
+
+export function describeFollowUps(followUps: readonly FollowUp[], maxChars: number): string {
+  const each = maxChars / followUps.length;
+  return followUps
+    .map(({ subject, diff }) => `${oneLine(subject)}\n${fitDiff(diff, each).trimEnd()}`)
+    .join("\n\n");
 }
 
 function describeAttempt(attempt: JudgedAttempt, room: number): string {
@@ -112,6 +118,6 @@ function weaknessesOf({ reviews }: JudgedAttempt): string[] {
   return reviews.flatMap(({ weaknesses }) => weaknesses);
 }
 
-function bullets(lines: readonly string[]): string {
+export function bullets(lines: readonly string[]): string {
   return lines.map((line) => `- ${oneLine(line, 600)}`).join("\n");
 }

@@ -8,21 +8,19 @@ import type { Timeline } from "../../agent-docs/timeline.js";
 import type { Desk } from "../../machinery/desk/desk.js";
 import type { Answer } from "../../machinery/money/calls.js";
 import type { Stop } from "../../machinery/pace/stop.js";
-import type { Item } from "../../model/checklist.js";
-import { answerTo } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import type { Objective } from "../../model/evidence.js";
 import type { Author, Commission } from "../../model/lesson.js";
 import { lessonsReplySchema, writerOf } from "../../model/lesson.js";
-import type { Review } from "../../model/review.js";
 import type { AttemptRow, EditRow, RoundRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import { readTrace, traceParts } from "../../store/traces.js";
 import { mean } from "../../support/stats.js";
 import { hasUnexplainedFault } from "../checklist/about.js";
-import { marksOf } from "../reviews/score.js";
+import { withoutFit } from "../reviews/score.js";
 import type { Task } from "../tasks/task.js";
 import { renderWritePrompt, type WriterBrief } from "./prompt.js";
+import { reviewsOf } from "./reviews-of.js";
 
 const CANDIDATES = 3;
 /** Steps are wasted only where the work came out well. */
@@ -69,21 +67,21 @@ export class Writer {
     const attempts = isOnCost
       ? scored.filter(({ score }) => (score ?? 0) >= GOOD_SCORE).sort((a, b) => spent(b) - spent(a))
       : scored.sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
-    const origin = { task, round, attempts };
-    if (isOnCost ? attempts.length === 0 : !this.isWorthReading(origin)) return null;
+    const misses = { task, round, attempts };
+    if (isOnCost ? attempts.length === 0 : !this.isWorthReading(misses)) return null;
     return {
       name: writerOf(round),
-      origin,
-      propose: (commission) => this.needs.queue.add(() => this.propose(origin, commission)),
+      origin: { kind: "writer", tasks: [task], round, attempts },
+      propose: (commission) => this.needs.queue.add(() => this.propose(misses, commission)),
     };
   }
 
-  private async propose(misses: Misses, { refusals, room, hand }: Commission): Promise<void> {
+  private async propose(misses: Misses, { refusals, room, showPages, hand }: Commission): Promise<void> {
     const { stop, log } = this.needs;
     if (stop.draining.aborted) return;
     const candidates = Math.min(CANDIDATES, room());
     if (candidates <= 0) return hand([]);
-    const answer = await this.consultWriter(misses, { candidates, refusals }, hand);
+    const answer = await this.consultWriter(misses, { candidates, refusals, showPages }, hand);
     // What ended the run will be mended, and the next run asks again.
     if (answer.kind !== "failed" || stop.ending?.status === "failed") return;
     log.warn(`The writer proposed nothing for some tasks: ${answer.detail}`);
@@ -100,7 +98,11 @@ export class Writer {
     const items = store.tasks.checklistOf(round);
     const lessons = items.length > 0 ? [...new Set([...round.kept, ...round.varied])] : [];
     return hasUnexplainedFault(
-      attempts,
+      // Fit is learned from several tasks at once.
+      attempts.map(({ score, marks, fit }) => ({
+        marks,
+        score: withoutFit(score ?? 0, fit, round.fitWeight ?? 0),
+      })),
       items,
       lessons.map((id) => store.edits.get(id)),
     );
@@ -109,7 +111,7 @@ export class Writer {
   /** The writer gets the task's own starting point, so it can see nothing later. `hand` stores its reply at once. */
   private consultWriter(
     { task, round, attempts }: Misses,
-    asked: Pick<WriterBrief, "candidates" | "refusals">,
+    asked: Pick<WriterBrief, "candidates" | "refusals" | "showPages">,
     hand: Commission["hand"],
   ): Promise<Answer<unknown>> {
     const { store, desk, timeline, house } = this.needs;
@@ -121,7 +123,6 @@ export class Writer {
       turnedDown: known(TURNED_DOWN.flatMap((causes) => store.edits.turnedDown(causes, SHOWN_TURNED_DOWN))),
     };
     const trace = attempts[0]?.trace ?? null;
-    const items = store.tasks.checklistOf(round);
     return desk.inReadingCopy(task.base, docs, async (place) => {
       const sideFile = (blob: string): string => join(place.scratchDir, `output-${blob.slice(0, 8)}.txt`);
       for (const { blob } of traceParts(store, trace))
@@ -130,14 +131,13 @@ export class Writer {
         ...asked,
         task: task.prompt,
         realDiff: task.realDiff,
+        followUps: task.followUps,
         attempts: attempts.map((attempt) => ({
           score: attempt.score ?? 0,
           timedOut: attempt.ending === "timed-out",
           checks: attempt.checks ?? [],
           diff: store.text(attempt.diff) ?? "",
-          reviews: store.reviews
-            .countingFor(round, attempt)
-            .flatMap(({ review }) => (review ? [withMisses(review, items, attempt)] : [])),
+          reviews: reviewsOf(store, round, attempt),
         })),
         trace: readTrace(store, trace, sideFile),
         pages: listPages(docs),
@@ -157,19 +157,4 @@ export class Writer {
       return answer;
     });
   }
-}
-
-/** The review, with its missed items and unneeded work first among its weaknesses. */
-function withMisses(review: Review, items: readonly Item[], { files }: AttemptRow): Review {
-  const marks = marksOf(review, items, files ?? []);
-  if (marks === null) return review;
-  const missed = items.filter(({ id }) => answerTo(marks, id) === 0);
-  const weaknesses = [
-    ...missed.map(
-      ({ text, asked, evidence }) => `Missed: ${text}${asked ? "" : ` (a custom, shown by: ${evidence})`}`,
-    ),
-    ...marks.unneeded.map((text) => `Unneeded: ${text}`),
-    ...review.weaknesses,
-  ];
-  return { ...review, weaknesses };
 }

@@ -11,7 +11,7 @@ import { solvedFiles } from "../../tasks/solution.js";
 import type { Draft } from "../../tasks/source.js";
 import type { Checks, OpenTask } from "../../tasks/task.js";
 import { testsAmong } from "./tell-tests.js";
-import { testCommandFor } from "./test-files.js";
+import { commandForAllTests, testCommandFor } from "./test-files.js";
 
 /** Each side runs this often, to catch a flaky test. */
 const RUNS_A_SIDE = 3;
@@ -47,7 +47,7 @@ export class HiddenTests {
     }
     // A prompt has no solution to confirm against, so the commands run as they are.
     if (draft.solution === null) {
-      const whole = testCommand === undefined ? [] : [testCommand.replaceAll("{files}", "")];
+      const whole = testCommand === undefined ? [] : [commandForAllTests(testCommand)];
       const commands = [...whole, ...draft.finalChecks];
       await this.warnIfMissing(stage, commands);
       return { commands, files: {} };

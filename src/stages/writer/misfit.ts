@@ -1,0 +1,26 @@
+// When attempts differ enough from the maintainers' changes for the writer to read several of them together.
+import type { Fit } from "../../model/fit.js";
+import { mean } from "../../support/stats.js";
+import { FEWEST_TESTS, fitShare, typicalSize } from "../reviews/fit.js";
+
+/** How many tasks the writer reads. Fewer show no habit, and more leave a $50 night too few to try the page on. */
+export const CASES = { fewest: 6, most: 8 };
+/** After this many versions in a row that were not kept, the writer is not asked again. */
+export const MOST_VERSIONS = 3;
+
+const LARGEST_SIZE = 1.35;
+/** A page has overshot well before its tests are a miss. */
+const FEWEST_TESTS_WITH_PAGE = 0.75;
+/** Ratios of tiny changes are large and mean nothing, so the lines must add up to a miss too. */
+const CLOSE_FIT = 0.92;
+
+export function misfits(fits: readonly Fit[], hadPage: boolean): boolean {
+  const { all, tests } = typicalSize(fits);
+  const isOff = (all ?? 1) > LARGEST_SIZE || (tests ?? 1) < (hadPage ? FEWEST_TESTS_WITH_PAGE : FEWEST_TESTS);
+  return isOff && mean(fits.map(fitShare)) < (hadPage ? 1 : CLOSE_FIT);
+}
+
+/** A page that was dropped gets a new version whatever its sizes were, since it may have cost correctness. */
+export function isWorthReading(fits: readonly Fit[], page: "none" | "kept" | "dropped"): boolean {
+  return page === "dropped" || misfits(fits, page === "kept");
+}
