@@ -1,10 +1,10 @@
 // The demo's stand-in for a model. It plays every role by the command protocol, and makes up its costs.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Lesson } from "../../model/lesson.js";
 import type { Review } from "../../model/review.js";
-import { discountSource } from "./shop.js";
+import { discountFiles } from "./shop.js";
 
 const PAGES: readonly Lesson[] = [
   {
@@ -26,6 +26,16 @@ const PAGES: readonly Lesson[] = [
   },
 ];
 
+/** The reply to the prompt that shows several tasks. */
+const HOW_CHANGES_ARE_WRITTEN: Lesson = {
+  path: "AGENTS.md",
+  summary: "How large a discount and its tests should be",
+  content:
+    "- A price is checked once, at the till. Do not check its type or sign again in a discount.\n- Test a discount with two prices, a small one and a large one. More add nothing.\n",
+  appliesTo: [],
+  reasoning: "In every case the agent checked its input and tested nine prices, where the shop tests two.",
+};
+
 const ITEMS = [
   { id: "discount", text: "The function takes the percentage off.", asked: true, weight: 3 },
   {
@@ -43,9 +53,13 @@ const [, percent = "0", name = ""] = /(\d+)% off with `?(\w+)Price/.exec(prompt)
 const file = `src/prices/${name}.mjs`;
 
 function attempt(): string {
-  const knows = readFileSync("AGENTS.md", "utf8").includes("docs/money.md") && existsSync("docs/money.md");
-  mkdirSync("src/prices", { recursive: true });
-  writeFileSync(file, discountSource(name, Number(percent), knows));
+  const entry = readFileSync("AGENTS.md", "utf8");
+  const knows = entry.includes("docs/money.md") && existsSync("docs/money.md");
+  const habits = { rounds: knows, overbuilds: !entry.includes("checked once, at the till") };
+  for (const [path, text] of Object.entries(discountFiles(name, Number(percent), habits))) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  }
   return `Read AGENTS.md${knows ? " and docs/money.md" : ""}, then wrote ${file}.`;
 }
 
@@ -83,7 +97,10 @@ const ROLES: Record<string, { costUsd: number; play(): unknown }> = {
   checklist: { costUsd: 0.05, play: () => ({ items: ITEMS }) },
   agent: { costUsd: 0.25, play: attempt },
   review: { costUsd: 0.08, play: review },
-  write: { costUsd: 0.06, play: () => ({ edits: [] }) },
+  write: {
+    costUsd: 0.06,
+    play: () => ({ edits: prompt.includes("<case ") ? [HOW_CHANGES_ARE_WRITTEN] : [] }),
+  },
 };
 
 const role = ROLES[process.env.NIGHTSCHOOL_ROLE ?? ""];

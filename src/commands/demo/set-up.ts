@@ -21,7 +21,15 @@ export async function setUpDemo(dir: string | undefined): Promise<Project> {
   await rm(repo, { recursive: true, force: true });
   await generateRepository(repo, shopHistory());
   const agent = [process.execPath, packagePath("dist/commands/demo/agent.js")].map(shellQuote).join(" ");
-  return openProject({ repo, home: home.dir, agent, reviewers: agent, parallelism: 4, seed: "demo" });
+  return openProject({
+    repo,
+    home: home.dir,
+    agent,
+    reviewers: agent,
+    parallelism: 4,
+    attemptsPerTask: 2,
+    seed: "demo",
+  });
 }
 
 async function clearEarlierDemo(home: Home): Promise<void> {

@@ -1,4 +1,4 @@
-// The demo's repository: a shop whose prices must stay whole cents, though nothing says so.
+// The demo's repository: a shop whose changes are small, and whose prices must stay whole cents, though nothing says so.
 import type { GeneratedCommit } from "./generate.js";
 
 /** Each is a function that takes this many percent off a price. */
@@ -15,18 +15,53 @@ const DISCOUNTS = Object.entries({
   referral: 13,
   newsletter: 6,
   pickup: 4,
+  launch: 25,
+  bundle: 14,
+  loyalty: 8,
+  outlet: 30,
 });
 
-export function discountSource(name: string, percent: number, rounds: boolean): string {
+export interface Habits {
+  readonly rounds: boolean;
+  /** Checks its input, which the shop does once at the till, and tests every case that it can think of. */
+  readonly overbuilds: boolean;
+}
+
+/** A discount's source and tests, by path. */
+export function discountFiles(
+  name: string,
+  percent: number,
+  { rounds, overbuilds }: Habits,
+): Record<string, string> {
   const amount = `(price * ${100 - percent}) / 100`;
-  const head = rounds ? 'import { wholeCents } from "../money.mjs";\n\n' : "";
-  return `${head}export const ${name}Price = (price) => ${rounds ? `wholeCents(${amount})` : amount};\n`;
+  const checks = [
+    '  if (typeof price !== "number") throw new TypeError("A price is a number.");',
+    '  if (price < 0) throw new RangeError("A price is never negative.");',
+  ];
+  const source = [
+    ...(rounds ? ['import { wholeCents } from "../money.mjs";', ""] : []),
+    `export function ${name}Price(price) {`,
+    ...(overbuilds ? checks : []),
+    `  return ${rounds ? `wholeCents(${amount})` : amount};`,
+    "}",
+  ];
+  const prices = overbuilds ? [0, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000] : [100, 2000];
+  const tests = [
+    'import assert from "node:assert";',
+    `import { ${name}Price } from "../src/prices/${name}.mjs";`,
+    "",
+    ...prices.map((price) => `assert.equal(${name}Price(${price}), ${(price * (100 - percent)) / 100});`),
+  ];
+  return {
+    [`src/prices/${name}.mjs`]: `${source.join("\n")}\n`,
+    [`test/${name}.test.mjs`]: `${tests.join("\n")}\n`,
+  };
 }
 
 export function shopHistory(): GeneratedCommit[] {
   const discounts = DISCOUNTS.map(([name, percent]) => ({
     message: `Give ${percent}% off with ${name}Price`,
-    files: { [`src/prices/${name}.mjs`]: discountSource(name, percent, true) },
+    files: discountFiles(name, percent, { rounds: true, overbuilds: false }),
   }));
   const start = {
     message: "Open the shop",
