@@ -41,10 +41,9 @@ export type SourceTask = Pick<TaskRow, "id" | "title" | "realDiff"> & { readonly
 
 /** Who proposes an edit, and from what. */
 export interface Origin {
-  readonly kind?: EditOrigin;
+  readonly kind: EditOrigin;
   /** The tasks that the author read, with their attempts, worst first. */
   readonly tasks?: readonly SourceTask[];
-  readonly task?: SourceTask;
   readonly round?: RoundRow;
   readonly attempts?: readonly AttemptRow[];
   /** The newest commit of the history that it read. */

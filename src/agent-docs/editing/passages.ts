@@ -48,11 +48,12 @@ export function withAppended(page: string, lines: string, under = ""): string {
 export function withSection(entry: string, page: string): string {
   const own = withoutIndex(entry).trimEnd();
   const headings = headingsOf(own);
-  const section = asSection(page, sectionLevel(headings));
+  const top = sectionLevel(headings);
+  const section = asSection(page, top);
   const isRead = (text: string): boolean =>
     Buffer.byteLength(text + section) + CUT_OFF_MARGIN <= CUT_OFF_BYTES;
   if (isRead(entry)) return inserted(own, undefined, section);
-  const next = headings.find(({ level }) => level === sectionLevel(headings));
+  const next = headings.find(({ level }) => level === top);
   const isEarly = next !== undefined && isRead(own.split("\n").slice(0, next.from).join("\n"));
   return inserted(own, isEarly ? next : { from: frontMatterOf(own).split("\n").length - 1 }, section);
 }
@@ -86,7 +87,8 @@ function sectionLevel(headings: readonly Heading[]): number {
 function headingFor(lesson: string, headings: readonly Heading[]): Heading | undefined {
   if (headings.length < 2) return undefined;
   const said = topicOf(lesson).words;
-  const sections = headings.filter(({ level }) => level >= sectionLevel(headings));
+  const top = sectionLevel(headings);
+  const sections = headings.filter(({ level }) => level >= top);
   const named = sections
     .map((heading) => ({ heading, words: topicOf(heading.title).words }))
     .filter(({ words }) => shareIn(words, said) === 1)

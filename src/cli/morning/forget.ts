@@ -7,7 +7,7 @@ import { withStore } from "../with-store.js";
 
 export const forgetCommand = defineCommand({
   usage: "forget",
-  summary: "Take back what 'apply' wrote. Your own later changes stay",
+  summary: "Take back what 'apply' and 'check --fix' wrote. Your own later changes stay",
   options: {
     ...locationOptions,
     "dry-run": { type: "boolean", describe: "Show the diff and write nothing" },
@@ -39,5 +39,5 @@ export const forgetCommand = defineCommand({
 function describe({ dryRun, files, diff }: Forgotten): string[] {
   if (files.length === 0) return ["There is nothing to take back."];
   if (dryRun) return [diff, "This was a dry run: nothing was written."];
-  return ["Took back what 'apply' wrote:", ...describeChanges(files)];
+  return ["Took back what nightschool wrote:", ...describeChanges(files)];
 }

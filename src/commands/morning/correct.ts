@@ -75,10 +75,10 @@ export async function applyCorrections(
 /** Only where the name stands alone: `src/a.js` is no part of `src/a.json`, nor `lint` of `lint:css`. */
 function withName(line: string, { from, to }: Correction): string | null {
   const name = from.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-  const [start, end] = [
-    /^\w/.test(from) ? "(?<![\\w-]|\\w/)" : "",
-    /\w$/.test(from) ? "(?![\\w-]|[.:][a-z])" : "",
-  ];
+  // After a symbol, a dot starts a member's name unless an extension follows.
+  const goesOn = /[./]/.test(from) ? "[.:][a-z]" : ":[a-z]|\\.[a-z]{1,4}(?![\\w(])";
+  const start = /^\w/.test(from) ? "(?<![\\w-]|\\w/)" : "";
+  const end = /\w$/.test(from) ? `(?![\\w-]|${goesOn})` : "";
   const mended = line.replace(new RegExp(start + name + end, "g"), () => to);
   return from === "" || mended === line ? null : mended;
 }

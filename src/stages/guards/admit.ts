@@ -46,14 +46,6 @@ interface HookNeeds {
   readonly signal?: AbortSignal;
 }
 
-export function kindOf({ kind, commit, conversations }: Origin): EditOrigin {
-  return kind ?? (conversations ? "correction" : commit ? "survey" : "writer");
-}
-
-export function tasksOf({ task, tasks }: Origin): NonNullable<Origin["tasks"]> {
-  return tasks ?? (task ? [task] : []);
-}
-
 /** Whether the edit is a version of the page that is learned from several tasks. */
 export function isAlwaysLoaded(store: Store, { kind, replaces }: Origin): boolean {
   return (versionsOf(store, replaces).at(-1)?.origin ?? kind) === "patterns";
@@ -69,14 +61,14 @@ export async function checkEdit(
   const [old] = versions;
   const attempts = origin.attempts ?? [];
   const inherited = versions.flatMap(ownTasks).map((id) => store.tasks.get(id));
-  const tasks = new Map([...inherited, ...tasksOf(origin)].map((task) => [task.id, task]));
+  const tasks = new Map([...inherited, ...(origin.tasks ?? [])].map((task) => [task.id, task]));
   const earlier = [...store.edits.open(), ...store.edits.turnedDown(["harmful", "user"], MOST_BARRED)];
   const refusal = await checkProposal(edit, {
     ...house,
     repo,
     docs,
     reader,
-    origin: kindOf(origin),
+    origin: origin.kind,
     isAlwaysLoaded: isAlwaysLoaded(store, origin),
     misfit:
       old && !sameName(old.path, edit.path) ? `A revision of edit ${old.id} goes in ${old.path}.` : misfit,
@@ -106,8 +98,8 @@ export async function checkEdit(
 }
 
 export async function askHook(needs: HookNeeds, origin: Origin, edit: Submission): Promise<Refusal | null> {
-  const [first] = tasksOf(origin);
-  const task = { title: first?.title ?? TITLES[kindOf(origin)] ?? "", prompt: first?.prompt ?? "" };
+  const [first] = origin.tasks ?? [];
+  const task = { title: first?.title ?? TITLES[origin.kind] ?? "", prompt: first?.prompt ?? "" };
   const payload = { edit: fieldsOf(needs.docs, origin, edit), task };
   const objection = await needs.hook("beforeTrial", payload, needs.signal);
   return objection === null ? null : { guard: null, cause: "hook", reason: objection };
@@ -140,7 +132,7 @@ export function recordEdit(
     runId: log.runId,
     roundId: origin.round?.id,
     attemptId: origin.attempts?.[0]?.id,
-    sourceTasks: [...new Set([...(old ? ownTasks(old) : []), ...tasksOf(origin).map(({ id }) => id)])],
+    sourceTasks: [...new Set([...(old ? ownTasks(old) : []), ...(origin.tasks ?? []).map(({ id }) => id)])],
     createdAt: Date.now(),
   });
   log.emit(editChanged(row));
@@ -156,7 +148,7 @@ function fieldsOf(
   return {
     ...given,
     before: pageText(docs, path),
-    origin: kindOf(origin),
+    origin: origin.kind,
     replaces: origin.replaces ?? null,
   };
 }

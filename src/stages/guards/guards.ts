@@ -13,7 +13,7 @@ import type { EditRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import { citedCommits, commitsUpTo } from "../../workspace/ancestry.js";
 import type { Repository } from "../../workspace/repository.js";
-import { askHook, checkEdit, isAlwaysLoaded, recordEdit, tasksOf } from "./admit.js";
+import { askHook, checkEdit, isAlwaysLoaded, recordEdit } from "./admit.js";
 import { showPages, wholeProposal } from "./reply.js";
 
 const MOST_CLAIMS = 3;
@@ -137,7 +137,7 @@ export class Guards {
 
   private countRepeat(origin: Origin, editId: number, repeat: Proposal): void {
     const { store } = this.needs;
-    const [task] = tasksOf(origin);
+    const [task] = origin.tasks ?? [];
     const { sourceTasks, content, origin: kind } = store.edits.get(editId);
     // The writer is not shown a page on trial. One that gives the very same text is reciting, which is no second opinion.
     if (!task || repeat.content === content || sourceTasks.includes(task.id) || isFromSeveralTasks(kind))
