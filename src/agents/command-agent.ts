@@ -53,7 +53,7 @@ export function createCommandAgent(
     const input = result.ending === "not-started" ? 0 : request.prompt.length;
     return {
       ending: endingOf(program, request, result),
-      usage: await commandUsage(usageFile, { input, output: result.stdout.length }, context.prices),
+      usage: await commandUsage(usageFile, { input, output: result.stdout.length }, context.prices, trace),
       trace: trace.steps(),
       durationMs: result.durationMs,
     };

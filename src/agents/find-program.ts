@@ -7,4 +7,3 @@ export function neededToRun(file: string): string[] {
   const paths = [file, target].filter((path) => !packages || !path.startsWith(`${packages}/`));
   return [...new Set(packages ? [packages, ...paths] : paths)];
 }
-export { isFile } from "../process/paths.js";

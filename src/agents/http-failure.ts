@@ -10,8 +10,11 @@ export interface HttpFailure {
   readonly headers?: Headers | Readonly<Record<string, string | undefined>> | undefined;
 }
 
+/** Providers state the cause first. Some then quote the whole request. */
+export const MAX_ERROR_CHARS = 4000;
+
 const NO_CREDIT =
-  /insufficient[_ ](quota|credits?|balance)|credit balance is too low|spend_limit_reached|billing[_ ](error|hard[_ ]limit|not[_ ]active)|(exceeded your current quota|quota exceeded)\W.{0,20}check your plan|specified (workspace )?API usage limits|out of credits|(hit|reached) your (\w+ )?(spend(ing)? (cap|limit)(?!.*resets?\b)|credit limit)|upgrade to Plus: |usage_not_included/i;
+  /insufficient[_ ](quota|credits?|balance)|credit balance is too low|spend_limit_reached|billing[_ ](error|hard[_ ]limit|not[_ ]active)|(exceeded your current quota|quota exceeded)\W.{0,20}check your plan|specified (workspace )?API usage limits|out of credits|(hit|reached) your (\w+ )?(spend(ing)? (cap|limit)(?!.{0,300}resets?\b)|credit limit)|upgrade to Plus: |usage_not_included/i;
 /** Another process holds the login's lock, or has just renewed it. */
 const RENEWAL_RACE = /another Claude Code process is refreshing/i;
 const TOO_LONG =
@@ -36,7 +39,7 @@ export function isOutOfCredit(failure: Failure): boolean {
 /** What an API's error means for the night. Only give it error text, never what a model wrote. */
 export function classifyHttpFailure(error: HttpFailure, now = Date.now()): Failure {
   const { status } = error;
-  const message = error.message.slice(0, 4000);
+  const message = error.message.slice(0, MAX_ERROR_CHARS);
   const said = oneLine(
     status === undefined || message.includes(`${status}`) ? message : `HTTP ${status}: ${message}`,
     500,
@@ -72,12 +75,12 @@ export function classifyHttpFailure(error: HttpFailure, now = Date.now()): Failu
 
 /** For programs that tell an API's error only in prose, with the status somewhere in it. */
 export function classifyErrorText(message: string): Failure {
-  const status = STATUS.exec(message.slice(0, 4000))?.[1];
+  const status = STATUS.exec(message.slice(0, MAX_ERROR_CHARS))?.[1];
   return classifyHttpFailure({ status: status === undefined ? undefined : Number(status), message });
 }
 
 function headerReader(headers: HttpFailure["headers"]): (name: string) => string | undefined {
   const entries = headers instanceof Headers ? [...headers] : Object.entries(headers ?? {});
-  const byName = new Map(entries.map(([name, value]) => [name.toLowerCase(), value?.trim()]));
+  const byName = new Map(entries.map(([name, value]) => [name.toLowerCase(), value?.slice(0, 200).trim()]));
   return (name) => byName.get(name);
 }

@@ -1,5 +1,8 @@
 import { z } from "zod";
 
+/** A model's name may come from a program's output, and is looked up for each event. */
+const MAX_NAME_CHARS = 500;
+
 const dollars = z.number().min(0);
 const priceSchema = z.strictObject({
   input: dollars,
@@ -124,10 +127,11 @@ export function isPriced(prices: Prices, model: string): boolean {
 
 /** The longest entry that fits decides, with or without a `provider/` before the name. */
 function priceOf(prices: Prices, model: string): Price | undefined {
-  const name = model.toLowerCase();
+  const name = model.slice(0, MAX_NAME_CHARS).toLowerCase();
   const bare = name.slice(name.lastIndexOf("/") + 1);
+  const exact = [bare, plainName(bare)];
   const matches = Object.entries(prices).filter(([start, { isExact }]) =>
-    isExact ? [bare, plainName(bare)].includes(start) : covers(start, name) || covers(start, bare),
+    isExact ? exact.includes(start) : covers(start, name) || covers(start, bare),
   );
   return matches.sort(([a], [b]) => b.length - a.length)[0]?.[1];
 }

@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { MAX_STDOUT_BYTES, wasCut } from "../process/output.js";
 import { messageOf } from "../support/errors.js";
 import { clip, oneLine } from "../support/text.js";
+import { cutDeepNesting, MAX_JSON_DEPTH } from "./json-depth.js";
 
 export type Reading<T> =
   { readonly ok: true; readonly value: T } | { readonly ok: false; readonly error: string };
@@ -11,12 +13,28 @@ interface Span {
   readonly closed: boolean;
 }
 
+/** Above all that is kept of a command's output, and below half of the longest event. */
+const MAX_REPLY_CHARS = 2_500_000;
 const MAX_CANDIDATES = 100;
 const ONLY_A_DRAFT = "The reply holds a draft, and then no whole, valid JSON object.";
 const BETWEEN_STRINGS = /[\s\d:,[\].+\-Eetrufalsn]/;
 
 /** Finds the final JSON object, in prose or fences, if it fits the schema. The error is worded for the model. */
 export function readReply<T>(text: string, schema: z.ZodType<T>): Reading<T> {
+  if (text.length > MAX_REPLY_CHARS)
+    return {
+      ok: false,
+      error: `The reply has ${text.length} characters, and the limit is ${MAX_REPLY_CHARS}.`,
+    };
+  const reading = findReply(text, schema);
+  if (reading.ok || !wasCut(text)) return reading;
+  return {
+    ok: false,
+    error: `The reply was over ${MAX_STDOUT_BYTES / 2 ** 20} MB, so its middle was left out. ${reading.error}`,
+  };
+}
+
+function findReply<T>(text: string, schema: z.ZodType<T>): Reading<T> {
   let error = "The reply holds no JSON object.";
   let longest = 0;
   for (const span of objectSpans(text).slice(-MAX_CANDIDATES).reverse()) {
@@ -36,9 +54,9 @@ function isDraft(text: string, { start, end }: Span, schema: z.ZodType): boolean
   const fields = Object.keys(
     schema instanceof z.ZodObject ? schema.shape : JSON.parse(text.slice(start, end)),
   );
-  const named = [...rest.matchAll(/(?:["'“]|\{\s*)(\w+)["'”]?\s*:/g)].map(([, name]) => name);
+  const named = new Set(Array.from(rest.matchAll(/(?:["'“]|\{\s*)(\w+)["'”]?\s*:/g), ([, name]) => name));
   const cutOff = /\{\s*"(\w+)"?$/.exec(rest.trimEnd())?.[1];
-  return fields.some((field) => named.includes(field) || (cutOff !== undefined && field.startsWith(cutOff)));
+  return fields.some((field) => named.has(field) || (cutOff !== undefined && field.startsWith(cutOff)));
 }
 
 function readSpan<T>(text: string, { start, end, closed }: Span, schema: z.ZodType<T>): Reading<T> {
@@ -52,6 +70,8 @@ function readSpan<T>(text: string, { start, end, closed }: Span, schema: z.ZodTy
   } catch (error) {
     return { ok: false, error: `The JSON object is not valid: ${oneLine(messageOf(error))}` };
   }
+  if (cutDeepNesting(json))
+    return { ok: false, error: `The JSON object is nested over ${MAX_JSON_DEPTH} deep.` };
   const parsed = schema.safeParse(json);
   if (parsed.success) return { ok: true, value: parsed.data };
   const problems = clip(z.prettifyError(new z.ZodError(parsed.error.issues.slice(0, 20))), 2000);

@@ -16,7 +16,7 @@ const tuningSchema = z
 /** What may follow a preset or an API spec, as in `claude:sonnet+effort=low`. */
 export type Tuning = Readonly<z.infer<typeof tuningSchema>>;
 
-export const TUNING_SUFFIX = /(\+\w+=\w*)+$/;
+export const TUNING_SUFFIX = /(\+\w+=\w*){1,10}$/;
 
 /** Any agent can be told its style. The others need the program's help, which `supported` lists. */
 export function readTuning(spec: string, supported: readonly string[]): Tuning | undefined {

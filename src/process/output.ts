@@ -1,5 +1,10 @@
 const NEWLINE = 0x0a;
 
+/** What is kept of standard output, and so the longest reply of a command. */
+export const MAX_STDOUT_BYTES = 2 * 2 ** 20;
+/** The longest line of a program's output that arrives whole. */
+export const MAX_LINE_BYTES = 8 * 2 ** 20;
+
 /** Keeps the start and the end of a stream, in at most `maxBytes` of memory. */
 export class CappedBytes {
   private buffer = Buffer.alloc(0);
@@ -49,6 +54,11 @@ export class CappedBytes {
 }
 
 export const leftOut = (bytes: number): string => `[… ${bytes} bytes left out …]`;
+/** On a line of its own, so that JSON around it cannot pass for whole. */
+export const leftOutLine = (bytes: number): string => `\n${leftOut(bytes)}\n`;
+
+/** Whether the middle of this text has made way for `leftOut`. */
+export const wasCut = (text: string): boolean => /\[… \d+ bytes left out …\]/.test(text);
 
 /** Cuts a stream into lines without their ends. A line over the cap keeps its start and its end. */
 export class LineSplitter {
@@ -56,7 +66,7 @@ export class LineSplitter {
 
   constructor(
     private readonly onLine: (line: string) => void,
-    maxLineBytes: number,
+    maxLineBytes = MAX_LINE_BYTES,
   ) {
     this.pending = new CappedBytes(maxLineBytes);
   }

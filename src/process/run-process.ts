@@ -7,15 +7,13 @@ import { codeOf, messageOf } from "../support/errors.js";
 import { Family, newMarker } from "./family.js";
 import type { ProcessRequest, ProcessResult } from "./launcher.js";
 import type { Ledger } from "./ledger.js";
-import { CappedBytes, LineSplitter, leftOut } from "./output.js";
+import { CappedBytes, LineSplitter, leftOutLine, MAX_STDOUT_BYTES } from "./output.js";
 import type { LiveProcess, ProcessTable } from "./process-table.js";
 import { denialIn } from "./sandbox/denial.js";
 import type { Sandbox } from "./sandbox/sandbox.js";
 import { javaTempVariable, makeTempDir, tempVariables } from "./temp-dir.js";
 
-const MAX_STDOUT_BYTES = 2 * 2 ** 20;
 const MAX_STDERR_BYTES = 256 * 2 ** 10;
-const MAX_LINE_BYTES = 8 * 2 ** 20;
 /** Time for a program that is told to stop to report what it has spent. */
 const STOP_GRACE_MS = 3000;
 const LEFTOVER_GRACE_MS = 300;
@@ -130,7 +128,7 @@ function capture(
       broken.abort(error);
     }
   };
-  const lines = onLine && new LineSplitter(tell, MAX_LINE_BYTES);
+  const lines = onLine && new LineSplitter(tell);
   stream?.on("data", (chunk: Buffer) => {
     kept.add(chunk);
     lines?.add(chunk);
@@ -138,7 +136,7 @@ function capture(
   return () => {
     stream?.destroy();
     lines?.flush();
-    return kept.take((bytes) => `\n${leftOut(bytes)}\n`);
+    return kept.take(leftOutLine);
   };
 }
 

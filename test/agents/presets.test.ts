@@ -8,6 +8,7 @@ import type { AgentRequest } from "../../src/agents/agent.js";
 import { createAgent } from "../../src/agents/create-agent.js";
 import { withOverrides } from "../../src/agents/prices.js";
 import type { ProcessRequest } from "../../src/process/launcher.js";
+import { LineSplitter } from "../../src/process/output.js";
 import { tempDir, writeFiles } from "../helpers/repo.js";
 import {
   assertOutcome,
@@ -93,6 +94,24 @@ describe.each(PRESETS)("%s", (name) => {
     assertOutcome(name, scenario, result);
   });
 
+  test("a giant, broken or deeply nested event costs only itself, and the trace says so", async () => {
+    const recording = readRecording(name, "success");
+    const deep = `${"[".repeat(20_000)}${"]".repeat(20_000)}`;
+    const stdout = recording.stdout.replaceAll(/"command":/g, `"deep":${deep},$&`);
+    const giant = Buffer.from(`{"type":"other","list":[${"1,".repeat(4_300_000)}1]}\n{"type":"oth\n`);
+    const { ending, usage, trace } = await playedPreset(name)((process) => {
+      const lines = new LineSplitter(process.onLine);
+      for (let at = 0; at < giant.length; at += 65_536) lines.add(giant.subarray(at, at + 65_536));
+      return replay({ ...recording, stdout })(process);
+    });
+    expect([ending, usage.outputTokens]).toEqual([{ kind: "replied", reply: REPLY }, 1000]);
+    // Codex's trace has only the command.
+    if (name !== "codex") expect(trace[0].input).toContain("nested over 100 deep");
+    expect(trace.at(-1).text).toBe(
+      "[nightschool skipped 1 event over 8 MB and 1 line of invalid JSON in its output.]",
+    );
+  });
+
   test("a timeout is the provider's fault while it is retried, or if it never answered", async () => {
     const run = playedPreset(name);
     const [work, retries] = [linesOf(name, "timeout"), retriesOf(name)];
@@ -114,14 +133,16 @@ describe.each(PRESETS)("%s", (name) => {
     expect((await playedPreset(name)(replay(cutShort))).ending.kind).toBe("failed");
   });
 
-  test("lines of noise between the events change nothing", async () => {
+  test("lines of noise between the events add a note at most", async () => {
     const run = playedPreset(name);
     const recording = readRecording(name, "success");
     const noise = fc.array(fc.oneof(fc.json(), fc.string(), fc.constant('{"type":"result","rate limit')));
     await fc.assert(
       fc.asyncProperty(noise, async (extra) => {
         const stdout = recording.stdout.split("\n").flatMap((line, index) => [extra[index] ?? "", line]);
-        assertOutcome(name, "success", await run(replay({ ...recording, stdout: stdout.join("\n") })));
+        const result = await run(replay({ ...recording, stdout: stdout.join("\n") }));
+        const trace = result.trace.filter((step) => !step.text?.startsWith("[nightschool skipped"));
+        assertOutcome(name, "success", { ...result, trace });
       }),
       { seed: 4, numRuns: 30 },
     );
@@ -243,3 +264,24 @@ test.each([
     expect("AWS_SESSION_TOKEN" in given.env).toBe(cloud === "BEDROCK");
   },
 );
+
+test("a reply that was too long to arrive is named in the failure", async () => {
+  const stdout = '{"type":"result","result":[1[… 9000000 bytes left out …]1]}';
+  const { ending } = await playedPreset("claude")(
+    replay({ ending: "exited", exitCode: 0, stdout, stderr: "" }),
+  );
+  expect(ending.failure.detail).toContain("skipped 1 event over 8 MB");
+});
+
+test("Gemini CLI's reply keeps its end, where the answer is, however much came before", async () => {
+  const piece = (content) => JSON.stringify({ type: "message", role: "assistant", content });
+  const stdout = [
+    piece("a".repeat(2_200_000)),
+    piece("The end."),
+    '{"type":"result","status":"success"}',
+  ].join("\n");
+  const { ending } = await playedPreset("gemini")(
+    replay({ ending: "exited", exitCode: 0, stdout, stderr: "" }),
+  );
+  expect(ending.reply.replaceAll("aa", "")).toMatch(/^\n\[… \d+ bytes left out …\]\nThe end\.$/);
+});

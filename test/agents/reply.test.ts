@@ -73,3 +73,11 @@ test("no part of an answer is taken for the whole", () => {
     expect(readReply(json.slice(0, length), schema).ok).toBe(false);
   }
 });
+
+test.each([
+  [`{"a":${"[".repeat(50_000)}${"]".repeat(50_000)}}`, "nested over 100 deep"],
+  [`{"a":"${"x".repeat(2_500_000)}"}`, "the limit is 2500000"],
+  ['{"a":"start\n[… 5 bytes left out …]\nend"}', "over 2 MB"],
+])("a reply past a limit is refused with that limit, case %#", (reply, limit) => {
+  expect(readReply(reply, z.object({ a: z.unknown() })).error).toContain(limit);
+});

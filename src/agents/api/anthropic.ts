@@ -1,5 +1,6 @@
 import Anthropic from "@anthropic-ai/sdk";
 import { z } from "zod";
+import { withoutDeepNesting } from "../json-depth.js";
 import { clientOptions } from "./client-options.js";
 import type { Endpoint } from "./endpoint.js";
 import {
@@ -115,7 +116,7 @@ function toBlocks(message: Message): Anthropic.ContentBlockParam[] {
 }
 
 function readTurn(response: unknown): Turn {
-  const parsed = responseSchema.safeParse(response);
+  const parsed = responseSchema.safeParse(withoutDeepNesting(response));
   if (!parsed.success) throw new NotTheApiError(JSON.stringify(response));
   const { content, stop_reason, usage } = parsed.data;
   const cachedInput = usage?.cache_read_input_tokens ?? 0;

@@ -1,6 +1,9 @@
 import { Agent } from "undici";
 
-const patient = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
+/** A hundred times the longest answer that a request allows. */
+export const MAX_RESPONSE_BYTES = 16 * 2 ** 20;
+
+const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0, maxResponseSize: MAX_RESPONSE_BYTES });
 
 /** For both SDKs. A call's own deadline ends its requests, and retries are ours. */
 export function clientOptions(env: NodeJS.ProcessEnv): object {
@@ -11,6 +14,6 @@ export function clientOptions(env: NodeJS.ProcessEnv): object {
     logLevel: "off",
     // Fetch gives up after five minutes, which a local model can need for one reply. `timeout` is Bun's
     // switch for that. A dispatcher of ours would go around a proxy that Node was told to use.
-    fetchOptions: { timeout: false, ...(env.NODE_USE_ENV_PROXY !== "1" && { dispatcher: patient }) },
+    fetchOptions: { timeout: false, ...(env.NODE_USE_ENV_PROXY !== "1" && { dispatcher }) },
   };
 }

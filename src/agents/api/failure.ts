@@ -2,7 +2,8 @@ import { z } from "zod";
 import { messageOf } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
 import type { Failure } from "../agent.js";
-import { classifyHttpFailure, type HttpFailure } from "../http-failure.js";
+import { classifyHttpFailure, type HttpFailure, MAX_ERROR_CHARS } from "../http-failure.js";
+import { MAX_RESPONSE_BYTES } from "./client-options.js";
 import { baseUrlVariable, type Endpoint, type Provider } from "./endpoint.js";
 import { NotTheApiError } from "./model.js";
 
@@ -22,7 +23,7 @@ const sdkErrorSchema = z
 
 export function httpFailureOf(error: unknown): HttpFailure {
   const { status, headers, type, code, param } = sdkErrorSchema.parse(error);
-  const said = messageOf(error);
+  const said = messageOf(error).slice(0, MAX_ERROR_CHARS);
   const labels = [...new Set([code, type, param, rootCause(error)])].filter(
     (label) => label && !said.includes(label),
   );
@@ -44,6 +45,8 @@ export function failureOf(error: unknown, provider: Provider, endpoint: Endpoint
       detail: `The server's answer is not the API's: ${oneLine(error.message)}. ${fix}`,
     };
   }
+  if (/exceeded max size/.test(rootCause(error) ?? ""))
+    return { class: "passing", detail: `The server's answer is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB.` };
   const failure = classifyHttpFailure(httpFailureOf(error));
   if (failure.class !== "login") return failure;
   return { ...failure, detail: `${failure.detail} The key is read from ${endpoint.keyVariable}.` };

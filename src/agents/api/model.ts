@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { withoutDeepNesting } from "../json-depth.js";
 import type { Tokens } from "../prices.js";
 
 export const tokenCount = z.number().nonnegative();
@@ -93,7 +94,7 @@ export function wellFormed(text: string): string {
 /** A call's arguments for the history, where servers accept only an object. */
 export function argumentsOf(call: ToolCall): object {
   try {
-    const input: unknown = JSON.parse(call.input);
+    const input: unknown = withoutDeepNesting(JSON.parse(call.input));
     return typeof input === "object" && input !== null && !Array.isArray(input) ? input : {};
   } catch {
     return {};

@@ -1,6 +1,7 @@
 import type OpenAI from "openai";
 import { z } from "zod";
 import { fingerprint } from "../../support/hash.js";
+import { withoutDeepNesting } from "../json-depth.js";
 import {
   type Adapter,
   type AssistantMessage,
@@ -126,7 +127,7 @@ function textOf(parts: readonly z.infer<typeof partSchema>[]): string {
 }
 
 function readTurn(response: unknown): Turn {
-  const parsed = responseSchema.safeParse(response);
+  const parsed = responseSchema.safeParse(withoutDeepNesting(response));
   if (!parsed.success) throw new NotTheApiError(JSON.stringify(response));
   const { output, usage, incomplete_details } = parsed.data;
   const messages = output.filter((item) => item.type === "message");

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import OpenAI, { type APIError } from "openai";
 import { z } from "zod";
 import { fingerprint } from "../../support/hash.js";
+import { withoutDeepNesting } from "../json-depth.js";
 import { clientOptions } from "./client-options.js";
 import type { Endpoint } from "./endpoint.js";
 import { httpFailureOf } from "./failure.js";
@@ -64,7 +65,7 @@ class Client extends OpenAI {
     message: string | undefined,
     headers: Headers,
   ): APIError {
-    const first: unknown = Array.isArray(body) ? body[0] : body;
+    const first: unknown = withoutDeepNesting(Array.isArray(body) ? body[0] : body);
     const hasError = typeof first === "object" && first !== null && "error" in first;
     return super.makeStatusError(status, hasError ? first : { error: first }, message, headers);
   }
@@ -179,7 +180,7 @@ function toMessages(message: Message): OpenAI.ChatCompletionMessageParam[] {
 }
 
 function readTurn(response: unknown): Turn {
-  const parsed = responseSchema.safeParse(response);
+  const parsed = responseSchema.safeParse(withoutDeepNesting(response));
   if (!parsed.success) throw new NotTheApiError(JSON.stringify(response));
   const { choices, usage } = parsed.data;
   const { content, refusal, tool_calls, ...reasoning } = choices[0].message;

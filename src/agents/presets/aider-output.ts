@@ -20,7 +20,6 @@ const STATUS_OF = new Map([
 /** Aider has no events, and exits 0 after its provider's errors. */
 export function aiderReader(progress: Progress, model: string | undefined): Reader {
   return {
-    event() {},
     log(line) {
       const [message, name = ""] = ERROR.exec(line) ?? [];
       if (message) progress.retry(classifyHttpFailure({ status: STATUS_OF.get(name), message }));

@@ -66,7 +66,7 @@ export const aider: Preset = {
 
 /** Aider loads no file by itself, and one `--read` replaces the list in the repository's settings. */
 function docsToRead(dir: string): string[] {
-  const read = parseDocument(textAt(join(dir, ".aider.conf.yml"))).get("read");
+  const read = parseDocument(textAt(join(dir, ".aider.conf.yml")), { uniqueKeys: false }).get("read");
   const named = z
     .array(z.string())
     .catch([])

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Failure } from "../agent.js";
 import { classifyHttpFailure } from "../http-failure.js";
-import { maybeNumber, maybeText, ToolCalls, text, tokenCount } from "./events.js";
+import { label, maybeNumber, maybeText, ToolCalls, text, tokenCount } from "./events.js";
 import type { Reader } from "./preset.js";
 import type { Progress, Spending } from "./progress.js";
 
@@ -14,10 +14,10 @@ const usageSchema = z.object({
 const blockSchema = z.object({
   type: text,
   text,
-  id: text,
-  name: text,
+  id: label,
+  name: label,
   input: z.unknown().optional(),
-  tool_use_id: text,
+  tool_use_id: label,
   content: z.union([z.string(), z.array(z.object({ text }))]).catch(""),
 });
 const messageSchema = z.object({ content: z.array(blockSchema).catch([]) });

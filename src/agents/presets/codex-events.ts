@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { classifyErrorText } from "../http-failure.js";
-import { asText, ToolCalls, text, tokenCount } from "./events.js";
+import { asText, label, ToolCalls, text, tokenCount } from "./events.js";
 import type { Reader } from "./preset.js";
 import type { Progress, Spending } from "./progress.js";
 
-const itemSchema = z.looseObject({ id: text, type: text, text, command: text, aggregated_output: text });
+const itemSchema = z.looseObject({ id: label, type: label, text, command: text, aggregated_output: text });
 const eventSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal(["item.started", "item.completed"]), item: itemSchema }),
   z.object({ type: z.literal("error"), message: text }),

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Failure } from "../agent.js";
-import { classifyHttpFailure } from "../http-failure.js";
-import { maybeNumber, maybeText, ToolCalls, text, tokenCount } from "./events.js";
+import { classifyHttpFailure, MAX_ERROR_CHARS } from "../http-failure.js";
+import { label, maybeNumber, maybeText, ToolCalls, text, tokenCount } from "./events.js";
 import type { Reader } from "./preset.js";
 import type { Progress, Spending } from "./progress.js";
 
@@ -15,8 +15,8 @@ const eventSchema = z.object({
   data: z
     .object({
       content: text,
-      toolCallId: text,
-      toolName: text,
+      toolCallId: label,
+      toolName: label,
       arguments: z.unknown().optional(),
       result: z.object({ content: text }).optional().catch(undefined),
       error: z.object({ message: text }).optional().catch(undefined),
@@ -76,7 +76,7 @@ export function copilotReader(progress: Progress): Reader {
     else if (type === "tool.execution_complete") {
       tools.finish(data.toolCallId, data.result?.content ?? data.error?.message ?? "");
     } else if (type === "model.call_failure") {
-      refusal = data.errorMessage;
+      refusal = data.errorMessage.slice(0, MAX_ERROR_CHARS);
       progress.retry(failureOf(data));
     } else if (type === "session.error" && isMain) progress.fail(failureOf(data));
     else if (type === "abort") wasStopped = true;

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { classifyErrorText } from "../http-failure.js";
 import { tokensIn } from "../prices.js";
-import { asText, ToolCalls, text, tokenCount } from "./events.js";
+import { asText, label, ToolCalls, text, tokenCount } from "./events.js";
 import type { Reader } from "./preset.js";
 import type { Progress } from "./progress.js";
 import { section } from "./settings.js";
@@ -22,7 +22,7 @@ const resultSchema = z.object({
 });
 const eventSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("assistant"), message: z.object({ content: z.array(z.object({ text })) }) }),
-  z.object({ type: z.literal("tool_call"), subtype: text, call_id: text, tool_call: z.looseObject({}) }),
+  z.object({ type: z.literal("tool_call"), subtype: text, call_id: label, tool_call: z.looseObject({}) }),
   resultSchema,
 ]);
 

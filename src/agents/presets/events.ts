@@ -8,6 +8,9 @@ export const tokenCount = z.int().min(0).catch(0);
 export const maybeText = z.string().optional().catch(undefined);
 export const maybeNumber = z.number().min(0).optional().catch(undefined);
 
+/** An id or a name that is kept for the rest of the call. */
+export const label = text.transform((value) => shortened(value, 200));
+
 const MAX_OPEN_CALLS = 100;
 const MAX_INPUT_CHARS = 20_000;
 

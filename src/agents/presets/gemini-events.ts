@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { CappedBytes, leftOutLine, MAX_STDOUT_BYTES } from "../../process/output.js";
 import { classifyErrorText, classifyHttpFailure } from "../http-failure.js";
-import { ToolCalls, text, tokenCount } from "./events.js";
+import { label, ToolCalls, text, tokenCount } from "./events.js";
 import type { Reader } from "./preset.js";
 import type { Progress } from "./progress.js";
 
-const MAX_REPLY_CHARS = 2_000_000;
 const EXIT_NOT_LOGGED_IN = 41;
 
 const errorSchema = z.object({ type: text, message: text }).optional().catch(undefined);
@@ -27,17 +27,22 @@ const eventSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("message"), role: z.literal("assistant"), content: text }),
   z.object({
     type: z.literal("tool_use"),
-    tool_id: text,
-    tool_name: text,
+    tool_id: label,
+    tool_name: label,
     parameters: z.unknown().optional(),
   }),
-  z.object({ type: z.literal("tool_result"), tool_id: text, output: text, error: errorSchema }),
+  z.object({ type: z.literal("tool_result"), tool_id: label, output: text, error: errorSchema }),
   resultSchema,
 ]);
 
 export function geminiReader(progress: Progress): Reader {
   const tools = new ToolCalls(progress.trace);
-  let said = "";
+  const said = new CappedBytes(MAX_STDOUT_BYTES);
+  const endMessage = (): string => {
+    const message = said.take(leftOutLine);
+    progress.trace.text(message);
+    return message;
+  };
   let error: string | undefined;
 
   function readResult(result: z.infer<typeof resultSchema>): void {
@@ -52,7 +57,7 @@ export function geminiReader(progress: Progress): Reader {
         },
       })),
     );
-    if (result.status === "success") progress.ending = { kind: "replied", reply: said };
+    if (result.status === "success") progress.ending = { kind: "replied", reply: endMessage() };
     else if (result.error?.type === "FatalTurnLimitedError") progress.ending = { kind: "timed-out" };
     else if (result.error?.type !== "FatalCancellationError")
       error = result.error?.message || "Unknown error";
@@ -66,11 +71,10 @@ export function geminiReader(progress: Progress): Reader {
         tools.finish(event.tool_id, event.output || (event.error?.message ?? ""));
       else if (event?.type === "message") {
         progress.modelAnswered();
-        if (said.length < MAX_REPLY_CHARS) said += event.content;
+        said.add(Buffer.from(event.content));
       } else if (event) {
         progress.modelAnswered();
-        progress.trace.text(said);
-        said = "";
+        endMessage();
         tools.start(event.tool_id, event.tool_name, event.parameters);
       }
     },
@@ -79,7 +83,7 @@ export function geminiReader(progress: Progress): Reader {
     },
     end({ exitCode, stderr }) {
       tools.abandon();
-      progress.trace.text(said);
+      endMessage();
       if (exitCode === EXIT_NOT_LOGGED_IN) {
         progress.fail(classifyHttpFailure({ status: 401, message: stderr.slice(-400) }));
       } else if (error !== undefined) {

@@ -49,7 +49,8 @@ const STATUS_OF = new Map([
   ["provider.auth", 401],
   ["ContextOverflowError", 413],
 ]);
-const LOGGED_ERROR = / level=ERROR .*?message=("stream error"|failed) .*?\berror="((?:[^"\\]|\\.)*)/;
+const LOGGED_KIND = /\bmessage=("stream error"|failed) /;
+const LOGGED_ERROR = /\berror="((?:[^"\\]|\\.)*)/;
 
 const RETRYING: Failure = { class: "passing", detail: "opencode keeps repeating a request to its provider." };
 
@@ -121,8 +122,9 @@ export function opencodeReader(progress: Progress, model: string | undefined, is
       } else [said, logged, progress.ending] = ["", undefined, undefined];
     },
     log(line) {
-      const [, kind, message] = LOGGED_ERROR.exec(line) ?? [];
-      if (message === undefined) return;
+      if (!line.includes(" level=ERROR ")) return;
+      const [kind, message] = [LOGGED_KIND, LOGGED_ERROR].map((pattern) => pattern.exec(line)?.[1]);
+      if (kind === undefined || message === undefined) return;
       logged = message;
       if (kind !== "failed") progress.retry(classifyErrorText(message));
     },

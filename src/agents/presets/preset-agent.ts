@@ -93,12 +93,15 @@ export function createPresetAgent(
       () => progress.watch(request.signal, start),
     ).finally(() => tidyUp(invocation, progress));
     const ending = endingOf(name, request, output.end(result), progress);
+    if (output.skipped) progress.trace.text(`[${output.skipped}]`);
     if (progress.usage.inputTokens === 0 && invocation.savedSpending) {
       progress.spentInAll(await invocation.savedSpending().catch(() => []));
     }
     return {
       ending:
-        ending.kind === "failed" ? { ...ending, failure: withLoginFix(ending.failure, preset) } : ending,
+        ending.kind === "failed"
+          ? { ...ending, failure: withAdvice(ending.failure, preset, output) }
+          : ending,
       usage: progress.usage,
       trace: progress.trace.steps(),
       durationMs: result.durationMs,
@@ -151,6 +154,7 @@ function endingOf(
   return failed(progress.retrying ?? exitFailure(name, result));
 }
 
-function withLoginFix(failure: Failure, preset: Preset): Failure {
-  return { ...failure, detail: failure.detail.replace(LOGIN_FIX, preset.login) };
+function withAdvice(failure: Failure, preset: Preset, { skipped }: Output): Failure {
+  const detail = failure.detail.replace(LOGIN_FIX, preset.login);
+  return { ...failure, detail: skipped ? `${detail} (${skipped})` : detail };
 }

@@ -43,7 +43,7 @@ export interface Invocation {
 /** Reads one call's output into its `Progress`. */
 export interface Reader {
   /** A line of JSON. */
-  event(event: unknown): void;
+  event?(event: unknown): void;
   /** A line that is not JSON. A reader that has this gets standard error too, as it arrives. */
   log?(line: string): void;
   /** Called once, when the program has ended. */

@@ -1,6 +1,6 @@
 import { readFile, realpath, stat, writeFile } from "node:fs/promises";
 import { join, relative } from "node:path";
-import { type ProgramSettings, readSettings } from "./settings.js";
+import { MAX_SETTINGS_BYTES, type ProgramSettings, readSettings } from "./settings.js";
 
 /** For each settings file that a program takes from a repository, the keys that start nothing and may stay. */
 export type HarmlessKeys = Readonly<Record<string, readonly string[]>>;
@@ -55,6 +55,8 @@ async function trim(dir: string, name: string, harmless: readonly string[]): Pro
 /** An agent's own change to the file stays, on top of the keys that it did not see. */
 async function restore(dir: string, { path, original, shown, withheld }: Trimmed): Promise<void> {
   if ((await fileInside(dir, path)) !== path) return;
+  // It stays in the attempt's change as the agent left it.
+  if ((await stat(join(dir, path))).size > MAX_SETTINGS_BYTES) return;
   const now = await readFile(join(dir, path));
   if (now.equals(original)) return;
   const changed = readSettings(now.toString());

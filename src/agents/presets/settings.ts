@@ -1,25 +1,41 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
+import { type ParseError, parse } from "jsonc-parser";
 import { z } from "zod";
 import { isFile } from "../../process/paths.js";
+import { CannotWorkError } from "../../support/errors.js";
+import { parseJson } from "../../support/parse-json.js";
+import { cutDeepNesting } from "../json-depth.js";
 
-const STRING_OR_COMMENT = /("(?:[^"\\\n]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g;
-const STRING_OR_LAST_COMMA = /("(?:[^"\\\n]|\\.)*")|,(?=\s*[}\]])/g;
+/** `~/.claude.json` can grow to tens of megabytes. */
+export const MAX_SETTINGS_BYTES = 256 * 2 ** 20;
 
 export type ProgramSettings = Record<string, unknown>;
 
 /** An agent program's own settings, which are JSON with comments. Undefined if they are no such object. */
 export function readSettings(text: string): ProgramSettings | undefined {
-  const json = text.replace(STRING_OR_COMMENT, "$1").replace(STRING_OR_LAST_COMMA, "$1").trim();
+  const json = parseJson(text) ?? parseWithComments(text.trim());
+  return cutDeepNesting(json) ? undefined : z.looseObject({}).safeParse(json).data;
+}
+
+function parseWithComments(text: string): unknown {
+  const errors: ParseError[] = [];
   try {
-    return z.looseObject({}).parse(JSON.parse(json || "{}"));
+    const json: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+    if (errors.length > 0) return undefined;
+    return json === undefined ? {} : json;
   } catch {
-    return undefined;
+    return undefined; // The parser recurses, and deep nesting overflows its stack.
   }
 }
 
 /** Empty for a file that is missing. */
 export function textAt(path: string): string {
-  return isFile(path) ? readFileSync(path, "utf8") : "";
+  if (!isFile(path)) return "";
+  if (statSync(path).size > MAX_SETTINGS_BYTES)
+    throw new CannotWorkError(
+      `${path} is over ${MAX_SETTINGS_BYTES / 2 ** 20} MB, too large for settings. Shorten it.`,
+    );
+  return readFileSync(path, "utf8");
 }
 
 /** Empty for a file that is missing or faulty: the program itself says what is wrong with it. */

@@ -10,7 +10,7 @@ const LINES_ABOVE = 3;
 
 const READ_ONLY = /read-only file system|\bEROFS\b/i;
 const NOT_PERMITTED = /operation not permitted|\bEPERM\b/i;
-const QUOTED_PATH = /['"`‘]((?:\.\.)?\/[^'"`’]+)['"`’]/g;
+const QUOTED_PATH = /['"`‘]((?:\.\.)?\/[^'"`‘’]+)['"`’]/g;
 /** It may hold spaces, and runs to the punctuation that programs put after a path. */
 const BARE_PATH = /(?:^|\s)((?:\.\.)?\/(?:(?!: |, | \(| \/| -> ).)+)/g;
 const SHELL = /\/bin\/\w*sh$/;

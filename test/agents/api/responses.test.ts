@@ -132,3 +132,20 @@ test.each([
   const { run } = await start({ completions: [[400, body]] });
   expect((await run("agent")).ending.failure.detail).toContain("The cause.");
 });
+
+test("deeply nested arguments cost only their own call", async () => {
+  const deep = { ...CALL, arguments: `{"path":${"[".repeat(50_000)}${"]".repeat(50_000)}}` };
+  const { run, requests } = await start({
+    completions: [NO_TOOLS],
+    responses: [answer(deep), answer(said("Done."))],
+  });
+  expect((await run("agent")).ending).toEqual(replied("Done."));
+  expect(requests[2].body.input.at(-1).output).toContain("Wrong arguments");
+});
+
+test("an answer past the limit fails with that limit", async () => {
+  const { run } = await start({
+    completions: [[200, { choices: [{ message: { content: "a".repeat(17 * 2 ** 20) } }] }]],
+  });
+  expect((await run("agent")).ending.failure.detail).toBe("The server's answer is over 16 MB.");
+});

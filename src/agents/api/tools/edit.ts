@@ -71,8 +71,9 @@ function replaceSpans(text: string, spans: readonly Span[], replacement: string)
   const lastLineEnd = text.lastIndexOf("\n");
   let result = "";
   let copied = 0;
+  let lineEnd = -1;
   for (const [start, end] of spans) {
-    const lineEnd = start > lastLineEnd ? lastLineEnd : text.indexOf("\n", start);
+    if (start > lineEnd) lineEnd = start > lastLineEnd ? lastLineEnd : text.indexOf("\n", start);
     const sample = text[lineEnd - 1] === "\r" ? "\r\n" : "\n";
     result += text.slice(copied, start) + withLineEndsOf(sample, replacement);
     copied = end;
