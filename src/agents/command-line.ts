@@ -4,7 +4,7 @@ import { findProgram, isFile } from "../process/paths.js";
 import { CannotWorkError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import type { AgentContext } from "./context.js";
-import { neededToRun } from "./find-program.js";
+import { neededToRun } from "./program-files.js";
 
 /** The words for a call in this working folder, and the files outside it that they name. */
 type CommandLine = (dir: string) => { argv: string[]; readable: string[] };

@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { CannotWorkError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import type { Launcher } from "./launcher.js";
-import { Ledger } from "./ledger.js";
+import { ProcessRecords } from "./process-records.js";
 import { systemTable } from "./process-table.js";
 import { type Runtime, runProcess } from "./run-process.js";
 import { systemSandbox } from "./sandbox/sandbox.js";
 
-const TRIAL_TIMEOUT_MS = 30_000;
+const SELF_TEST_TIMEOUT_MS = 30_000;
 
 export interface LauncherOptions {
   readonly sandbox: "auto" | "require" | "off";
@@ -29,19 +29,19 @@ export interface OpenLauncher extends Launcher {
   close(): Promise<void>;
 }
 
-/** Ends what a killed launcher left on the same ledger, and finds out whether the sandbox works here. */
+/** Ends what a killed launcher left on the same `ledgerDir`, and finds out whether the sandbox works here. */
 export async function openLauncher(options: LauncherOptions): Promise<OpenLauncher> {
   const table = systemTable();
-  const ledger = new Ledger(options.ledgerDir, table);
-  await ledger.endLeftovers();
+  const records = new ProcessRecords(options.ledgerDir, table);
+  await records.endLeftovers();
 
   const closing = new AbortController();
-  const bare: Runtime = { table, ledger, sandbox: null, families: new Set(), closing: closing.signal };
+  const bare: Runtime = { table, records, sandbox: null, trees: new Set(), closing: closing.signal };
   const { runtime, warning } = await chooseSandbox(bare, options);
 
   const running = new Set<Promise<unknown>>();
   const killAll = (): void => {
-    for (const family of runtime.families) family.killNow();
+    for (const tree of runtime.trees) tree.killNow();
   };
   return {
     sandboxed: runtime.sandbox !== null,
@@ -71,7 +71,7 @@ async function chooseSandbox(
   if (options.sandbox === "off") return { runtime: bare, warning: null };
   const sandbox = systemSandbox([...options.hidden, options.ledgerDir]);
   const runtime = { ...bare, sandbox };
-  const fault = sandbox ? await tryOut(runtime) : `there is none for ${process.platform}`;
+  const fault = sandbox ? await selfTest(runtime) : `there is none for ${process.platform}`;
   if (fault === null) {
     for (const path of options.hidden) makeIfMissing(path);
     return { runtime, warning: null };
@@ -85,17 +85,17 @@ async function chooseSandbox(
 }
 
 /** An installed sandbox may still be forbidden to work, as in most containers. Returns the fault. */
-async function tryOut(runtime: Runtime): Promise<string | null> {
+async function selfTest(runtime: Runtime): Promise<string | null> {
   const dir = mkdtempSync(join(tmpdir(), "nightschool-trial-"));
   try {
     const result = await runProcess(runtime, {
       argv: ["/bin/sh", "-c", "echo ok > trial"],
       place: { dir, scratchDir: dir },
       env: {},
-      timeoutMs: TRIAL_TIMEOUT_MS,
+      timeoutMs: SELF_TEST_TIMEOUT_MS,
     });
     if (result.exitCode === 0) return null;
-    return oneLine(result.stderr, 300).replace(/\.$/, "") || `its trial ended as ${result.ending}`;
+    return oneLine(result.stderr, 300).replace(/\.$/, "") || `its self-test ended as ${result.ending}`;
   } finally {
     rmSync(dir, { recursive: true, force: true });
   }

@@ -26,6 +26,6 @@ export function namesIn(folder: string): string[] {
 }
 
 /** Whether `path` is `folder` or lies below it, going by their text. */
-export function within(folder: string, path: string): boolean {
+export function isWithin(folder: string, path: string): boolean {
   return path === folder || path.startsWith(join(folder, "/"));
 }

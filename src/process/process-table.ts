@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 
 const STAT = { state: 3, parent: 4, session: 6, threads: 20, start: 22, memory: 23, codeStart: 26 };
-const EXEC_PATIENCE_MS = 200;
+const EXEC_TIMEOUT_MS = 200;
 const MAX_LISTINGS = 5;
 
 export interface LiveProcess {
@@ -50,7 +50,7 @@ function environmentOf(pid: number): string {
     if (environment !== "") return environment;
     const stat = statOf(pid);
     const loading = stat(STAT.memory) !== "0" && stat(STAT.codeStart) === "0";
-    if (!loading || waitedMs === EXEC_PATIENCE_MS) return readProc(`${pid}/environ`);
+    if (!loading || waitedMs === EXEC_TIMEOUT_MS) return readProc(`${pid}/environ`);
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
   }
 }

@@ -1,14 +1,15 @@
-import { setMaxListeners } from "node:events";
+import { once } from "node:events";
 import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { execa, type ResultPromise } from "execa";
 import { codeOf, messageOf } from "../support/errors.js";
-import { Family, newMarker } from "./family.js";
+import { withAbort } from "./abort.js";
 import type { ProcessRequest, ProcessResult } from "./launcher.js";
-import type { Ledger } from "./ledger.js";
 import { CappedBytes, LineSplitter, leftOutLine, MAX_STDOUT_BYTES } from "./output.js";
+import type { ProcessRecords } from "./process-records.js";
 import type { LiveProcess, ProcessTable } from "./process-table.js";
+import { newMarker, ProcessTree } from "./process-tree.js";
 import { denialIn } from "./sandbox/denial.js";
 import type { Sandbox } from "./sandbox/sandbox.js";
 import { javaTempVariable, makeTempDir, tempVariables } from "./temp-dir.js";
@@ -18,15 +19,13 @@ const MAX_STDERR_BYTES = 256 * 2 ** 10;
 const STOP_GRACE_MS = 3000;
 const LEFTOVER_GRACE_MS = 300;
 /** The pipes close at once, unless a process that could not be ended holds them. */
-const PIPE_PATIENCE_MS = 2000;
-/** A longer timer would fire at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const PIPE_TIMEOUT_MS = 2000;
 
 export interface Runtime {
   readonly table: ProcessTable;
-  readonly ledger: Ledger;
+  readonly records: ProcessRecords;
   readonly sandbox: Sandbox | null;
-  readonly families: Set<Family>;
+  readonly trees: Set<ProcessTree>;
   readonly closing: AbortSignal;
 }
 
@@ -36,12 +35,12 @@ type Outcome = Omit<ProcessResult, "durationMs">;
 export async function runProcess(runtime: Runtime, request: ProcessRequest): Promise<ProcessResult> {
   const began = performance.now();
   const marker = newMarker();
-  runtime.ledger.announce(marker);
+  runtime.records.create(marker);
   try {
     const outcome = await startAndWatch(runtime, request, marker);
     return { ...outcome, durationMs: Math.round(performance.now() - began) };
   } finally {
-    runtime.ledger.strike(marker);
+    runtime.records.remove(marker);
   }
 }
 
@@ -55,16 +54,16 @@ async function startAndWatch(runtime: Runtime, request: ProcessRequest, marker: 
   }
   if (child.pid === undefined) return notStarted(request, await child);
 
-  const family = Family.ofChild(runtime.table, marker, child.pid);
-  runtime.ledger.note(family.proof);
-  runtime.families.add(family);
+  const tree = ProcessTree.ofChild(runtime.table, marker, child.pid);
+  runtime.records.addProcess(tree.proof);
+  runtime.trees.add(tree);
   try {
-    const outcome = await watch(runtime, request, child, family);
+    const outcome = await watch(runtime, request, child, tree);
     if (!runtime.sandbox || outcome.ending !== "exited" || outcome.exitCode === 0) return outcome;
     if (runtime.sandbox.failedToStart(outcome)) return notStarted(request, outcome.stderr.trim());
     return { ...outcome, denial: denialIn(`${outcome.stdout}\n${outcome.stderr}`, request.place.dir) };
   } finally {
-    runtime.families.delete(family);
+    runtime.trees.delete(tree);
   }
 }
 
@@ -92,7 +91,7 @@ async function watch(
   runtime: Runtime,
   request: ProcessRequest,
   child: ResultPromise,
-  family: Family,
+  tree: ProcessTree,
 ): Promise<Outcome> {
   const broken = new AbortController();
   const stdout = capture(child.stdout, MAX_STDOUT_BYTES, request.onLine, broken);
@@ -102,12 +101,13 @@ async function watch(
 
   // A sandbox's own processes would take the program with them before it could say a last word.
   const isWrapper = ({ pid, parent }: LiveProcess): boolean =>
-    runtime.sandbox?.staysAround === true && (pid === child.pid || parent === child.pid);
-  if (ending === "exited") await family.end("SIGTERM", runtime.sandbox?.staysAround ? 0 : LEFTOVER_GRACE_MS);
-  else await family.end(request.stopSignal ?? "SIGTERM", STOP_GRACE_MS, isWrapper);
+    runtime.sandbox?.hasWrapperProcesses === true && (pid === child.pid || parent === child.pid);
+  if (ending === "exited")
+    await tree.end("SIGTERM", runtime.sandbox?.hasWrapperProcesses ? 0 : LEFTOVER_GRACE_MS);
+  else await tree.end(request.stopSignal ?? "SIGTERM", STOP_GRACE_MS, isWrapper);
 
   child.stdin?.destroy();
-  await firstOf(child, PIPE_PATIENCE_MS, []);
+  await firstOf(child, PIPE_TIMEOUT_MS, []);
   const outcome = { ending, exitCode: child.exitCode, stdout: stdout(), stderr: stderr() };
   broken.signal.throwIfAborted();
   return outcome;
@@ -140,25 +140,17 @@ function capture(
   };
 }
 
-/** Leaves no listener behind: the signals live all night, and would keep every request in memory. */
 function firstOf(
   exited: Promise<unknown>,
   timeoutMs: number,
   signals: readonly (AbortSignal | undefined)[],
 ): Promise<Ending> {
-  return new Promise((done) => {
-    const settle = (ending: Ending): void => {
-      clearTimeout(timer);
-      for (const signal of signals) signal?.removeEventListener("abort", onAbort);
-      done(ending);
-    };
-    const onAbort = (): void => settle("aborted");
-    const timer = setTimeout(settle, Math.min(timeoutMs, LONGEST_TIMER_MS), "timed-out");
-    for (const signal of signals.filter((one) => one !== undefined)) {
-      setMaxListeners(0, signal);
-      signal.addEventListener("abort", onAbort);
-    }
-    void exited.then(() => settle("exited"));
+  return withAbort(signals, timeoutMs, (signal) => {
+    const stopped = signal.aborted ? Promise.resolve() : once(signal, "abort");
+    return Promise.race<Ending>([
+      exited.then(() => "exited"),
+      stopped.then(() => (signals.some((one) => one?.aborted) ? "aborted" : "timed-out")),
+    ]);
   });
 }
 

@@ -11,7 +11,7 @@ const linkOf = (marker: string): string => `/tmp/ns-${marker.slice(-12)}`;
 export function makeTempDir({ scratchDir }: Place, marker: string): string {
   const real = join(resolve(scratchDir), "tmp");
   mkdirSync(real, { recursive: true });
-  return Buffer.byteLength(real) > LONGEST_TEMP_DIR ? shortWayTo(real, linkOf(marker)) : real;
+  return Buffer.byteLength(real) > LONGEST_TEMP_DIR ? linkTo(real, linkOf(marker)) : real;
 }
 
 /** The variables that lead each kind of program to `dir`. */
@@ -24,7 +24,7 @@ export function javaTempVariable(dir: string, env: ProcessRequest["env"]): Recor
   return { JAVA_TOOL_OPTIONS: `"-Djava.io.tmpdir=${dir}" ${env.JAVA_TOOL_OPTIONS ?? ""}`.trim() };
 }
 
-function shortWayTo(dir: string, link: string): string {
+function linkTo(dir: string, link: string): string {
   try {
     symlinkSync(dir, link);
     return link;

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { billingNotices } from "../../src/agents/billing.js";
 import { classifyErrorText, classifyHttpFailure, isOutOfCredit } from "../../src/agents/http-failure.js";
-import { inTurn } from "../../src/agents/presets/renewal.js";
+import { withRenewalLock } from "../../src/agents/presets/renewal.js";
 import { Providers } from "../../src/machinery/money/providers.js";
 import { Pulse } from "../../src/machinery/pace/pulse.js";
 import { Stop } from "../../src/machinery/pace/stop.js";
@@ -99,9 +99,14 @@ describe("in a night that has gone well", () => {
 
 describe("calls on one login", () => {
   /** How many of three calls ran at once, at most. */
-  async function crowd(expiresIn, { renews = false, heard = false } = {}) {
+  async function crowd(expiresIn, { renews = false, hasAnswered = false } = {}) {
     const login = { file: tempDir(), expiresAt: Date.now() + expiresIn };
-    const turn = { renewal: () => ({ ...login }), heard: () => heard, timeoutMs: 600_000, signal: undefined };
+    const turn = {
+      renewal: () => ({ ...login }),
+      hasAnswered: () => hasAnswered,
+      timeoutMs: 600_000,
+      signal: undefined,
+    };
     let [running, most] = [0, 0];
     const call = async () => {
       most = Math.max(most, ++running);
@@ -110,17 +115,17 @@ describe("calls on one login", () => {
       await sleep(400);
       running--;
     };
-    await Promise.all([1, 2, 3].map(() => inTurn(turn, call)));
+    await Promise.all([1, 2, 3].map(() => withRenewalLock(turn, call)));
     return most;
   }
 
   test("run together while it lasts", async () => expect(await crowd(3_600_000)).toBe(3));
   test("take turns if it may expire during one", async () =>
-    expect(await crowd(600_000, { heard: true })).toBe(1));
+    expect(await crowd(600_000, { hasAnswered: true })).toBe(1));
   test("run together once it is renewed", async () =>
     expect(await crowd(-1, { renews: true })).toBeGreaterThan(1));
   test("run together if the program works without it", async () =>
-    expect(await crowd(-1, { heard: true })).toBeGreaterThan(1));
+    expect(await crowd(-1, { hasAnswered: true })).toBeGreaterThan(1));
 });
 
 test("a login that opencode 2 renewed in its copy is kept, unless the user's own is newer", () => {

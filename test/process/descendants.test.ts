@@ -2,8 +2,8 @@ import { spawn } from "node:child_process";
 import { cpSync, existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { Family, newMarker } from "../../src/process/family.js";
 import { psTable } from "../../src/process/process-table.js";
+import { newMarker, ProcessTree } from "../../src/process/process-tree.js";
 import { tempDir, writeFiles } from "../helpers/repo.js";
 import {
   abortWhenReady,
@@ -69,11 +69,11 @@ describe("no descendant is left", () => {
       env: { [marker]: "1" },
       detached: true,
     });
-    const family = Family.ofChild(psTable(), marker, child.pid ?? 0);
+    const tree = ProcessTree.ofChild(psTable(), marker, child.pid ?? 0);
     const deaf = Number(await new Promise((done) => child.stdout.once("data", done)));
     await eventually(() => child.exitCode !== null);
     expect([deaf, other].map(isAlive)).toEqual([true, true]);
-    await family.end("SIGTERM", 50);
+    await tree.end("SIGTERM", 50);
     expect([deaf, other].map(isAlive)).toEqual([false, true]);
   });
 });

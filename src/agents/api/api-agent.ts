@@ -1,16 +1,16 @@
+import { withAbort } from "../../process/abort.js";
 import type { Agent, AgentEnding, AgentRequest, AgentResult } from "../agent.js";
 import { agentEnv } from "../agent-env.js";
 import type { AgentContext } from "../context.js";
 import { Trace } from "../trace.js";
+import { CostMeter } from "./cost-meter.js";
 import { type Endpoint, type Provider, readEndpoint } from "./endpoint.js";
 import { failureOf } from "./failure.js";
 import { type Model, withFallbacks } from "./fallbacks.js";
-import { converse } from "./loop.js";
-import { Meter } from "./meter.js";
+import { runLoop } from "./loop.js";
 import type { Adapter } from "./model.js";
 import { ROLES } from "./roles.js";
-import { untilStopped } from "./stop.js";
-import type { Bench } from "./tools/tool.js";
+import type { ToolContext } from "./tools/tool.js";
 
 interface ApiSpec {
   readonly provider: Provider;
@@ -33,7 +33,7 @@ export async function createApiAgent(spec: ApiSpec, context: AgentContext): Prom
     spec: `${spec.provider}:${spec.model}`,
     async run(request: AgentRequest): Promise<AgentResult> {
       const started = Date.now();
-      const meter = new Meter(context.prices, spec.model, request.maxCostUsd);
+      const meter = new CostMeter(context.prices, spec.model, request.maxCostUsd);
       const trace = new Trace();
       const ending: AgentEnding =
         "problem" in connection
@@ -55,14 +55,14 @@ async function runCall(call: {
   context: AgentContext;
   connection: Connection;
   request: AgentRequest;
-  meter: Meter;
+  meter: CostMeter;
   trace: Trace;
 }): Promise<AgentEnding> {
   const { spec, context, connection, request, meter, trace } = call;
   const { place, role } = request;
   const deadline = Date.now() + request.timeoutMs;
-  return untilStopped(request.signal, request.timeoutMs, (signal) => {
-    const bench: Bench = {
+  return withAbort([request.signal], request.timeoutMs, (signal) => {
+    const toolContext: ToolContext = {
       place,
       roots: role === "write" ? [place.dir, place.scratchDir] : [place.dir],
       launcher: context.launcher,
@@ -70,13 +70,13 @@ async function runCall(call: {
       signal,
       deadline,
     };
-    return converse({
+    return runLoop({
       request,
-      bench,
+      toolContext,
       trace,
-      line: {
+      client: {
         // The SDKs leave a listener behind for each request, so each gets a signal of its own.
-        model: (ask) => untilStopped(signal, undefined, (own) => connection.model({ ...ask, signal: own })),
+        model: (ask) => withAbort([signal], undefined, (own) => connection.model({ ...ask, signal: own })),
         classify: (error) => failureOf(error, spec.provider, connection.endpoint),
         meter,
         deadline,

@@ -1,4 +1,5 @@
 import { Agent } from "undici";
+import { LONGEST_TIMER_MS } from "../../process/abort.js";
 
 /** A hundred times the longest answer that a request allows. */
 export const MAX_RESPONSE_BYTES = 16 * 2 ** 20;
@@ -9,7 +10,7 @@ const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0, maxResponseSiz
 export function clientOptions(env: NodeJS.ProcessEnv): object {
   return {
     maxRetries: 0,
-    timeout: 2 ** 31 - 1,
+    timeout: LONGEST_TIMER_MS,
     // Their logs would go to standard output.
     logLevel: "off",
     // Fetch gives up after five minutes, which a local model can need for one reply. `timeout` is Bun's

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Failure } from "../agent.js";
+import { type CostMeter, estimateTokens } from "./cost-meter.js";
 import type { Model } from "./fallbacks.js";
-import { estimateTokens, type Meter } from "./meter.js";
 import type { Message, ModelRequest, Turn } from "./model.js";
 import { shorten } from "./shorten.js";
 
@@ -9,16 +9,16 @@ const MAX_RETRIES = 4;
 const FIRST_WAIT_MS = 1000;
 const LONGEST_WAIT_MS = 60_000;
 
-export interface Line {
+export interface ModelClient {
   readonly model: Model;
   readonly classify: (error: unknown) => Failure;
-  readonly meter: Meter;
-  /** In epoch milliseconds. The frame's signal fires then at the latest. */
+  readonly meter: CostMeter;
+  /** In epoch milliseconds. The request's signal fires then at the latest. */
   readonly deadline: number;
 }
 
-type Frame = Pick<ModelRequest, "system" | "tools" | "needsTools" | "signal">;
-type Ask = Pick<ModelRequest, "mustAnswer" | "schema">;
+type FixedParts = Pick<ModelRequest, "system" | "tools" | "needsTools" | "signal">;
+type TurnOptions = Pick<ModelRequest, "mustAnswer" | "schema">;
 
 /** One call's messages, and the work of getting the next turn from the provider. */
 export class Conversation {
@@ -29,8 +29,8 @@ export class Conversation {
   private messages: Message[] = [];
 
   constructor(
-    private readonly line: Line,
-    private readonly frame: Frame,
+    private readonly client: ModelClient,
+    private readonly fixed: FixedParts,
   ) {}
 
   add(message: Message): void {
@@ -39,18 +39,18 @@ export class Conversation {
 
   /** Estimated tokens, with the messages that are about to be added. */
   size(...coming: Message[]): number {
-    return estimateTokens([this.frame.system, this.frame.tools, this.messages, ...coming]);
+    return estimateTokens([this.fixed.system, this.fixed.tools, this.messages, ...coming]);
   }
 
-  makeRoom(): boolean {
+  shortenHistory(): boolean {
     const shortened = shorten(this.messages);
     this.messages = shortened ?? this.messages;
     return shortened !== undefined;
   }
 
   /** Undefined when the signal fired first. */
-  async nextTurn(ask: Ask): Promise<Turn | Failure | undefined> {
-    const { signal } = this.frame;
+  async nextTurn(ask: TurnOptions): Promise<Turn | Failure | undefined> {
+    const { signal } = this.fixed;
     for (let retries = 0; !signal.aborted; ) {
       const started = Date.now();
       const answer = await this.send(ask);
@@ -59,7 +59,7 @@ export class Conversation {
         this.slowestTurnMs = Math.max(this.slowestTurnMs, Date.now() - started);
         return answer;
       }
-      if (answer?.class === "context" && this.makeRoom()) continue;
+      if (answer?.class === "context" && this.shortenHistory()) continue;
       const waitMs = answer && this.waitBeforeRetry(answer, retries++);
       if (waitMs !== undefined) await sleep(waitMs, undefined, { signal }).catch(() => undefined);
       this.lostMs += Date.now() - started;
@@ -68,16 +68,16 @@ export class Conversation {
     return undefined;
   }
 
-  private async send(ask: Ask): Promise<Turn | Failure | undefined> {
-    const { model, meter, classify } = this.line;
+  private async send(ask: TurnOptions): Promise<Turn | Failure | undefined> {
+    const { model, meter, classify } = this.client;
     const size = this.size();
     const maxOutputTokens = meter.outputAllowance(size);
     try {
-      const turn = await model({ ...this.frame, ...ask, messages: this.messages, maxOutputTokens });
+      const turn = await model({ ...this.fixed, ...ask, messages: this.messages, maxOutputTokens });
       meter.addTurn(size, turn);
       return turn;
     } catch (error) {
-      if (!this.frame.signal.aborted) return classify(error);
+      if (!this.fixed.signal.aborted) return classify(error);
       meter.addAbandoned(size);
       return undefined;
     }
@@ -89,6 +89,6 @@ export class Conversation {
     if (failure.class !== "passing" && failure.class !== "rate-limit") return undefined;
     const backOffMs = FIRST_WAIT_MS * 2 ** retries * (0.5 + Math.random());
     const waitMs = failure.resetAt === undefined ? backOffMs : Math.max(0, failure.resetAt - Date.now());
-    return waitMs <= Math.min(LONGEST_WAIT_MS, (this.line.deadline - Date.now()) / 2) ? waitMs : undefined;
+    return waitMs <= Math.min(LONGEST_WAIT_MS, (this.client.deadline - Date.now()) / 2) ? waitMs : undefined;
   }
 }

@@ -11,7 +11,7 @@ const UNKNOWN = "(unsupported|unrecognized|unknown|unexpected|extra|not (support
 /** How servers word their rejection of each feature. The first match that is still in use gives way. */
 const REJECTIONS: readonly (readonly [Feature, RegExp])[] = [
   ["reasoning-with-tools", /reasoning_effort/],
-  ["sealed-reasoning", /encrypted.content/i],
+  ["encrypted-reasoning", /encrypted.content/i],
   ["caching", /cache_control|prompt_cache/],
   ["max-completion-tokens", RegExp(`^(?=.*max_completion_tokens)(?=.*${UNKNOWN})`, "is")],
   [
@@ -43,14 +43,14 @@ export function withFallbacks(adapter: Adapter): Model {
       } catch (error) {
         const { status = 0, message } = httpFailureOf(error);
         if (![400, 422, 500, 501].includes(status)) throw error;
-        const canGiveWay = (feature: Feature): boolean => !dropped.has(feature) && mayDrop(feature, request);
-        const named = REJECTIONS.find(([feature, words]) => canGiveWay(feature) && words.test(message));
+        const canDrop = (feature: Feature): boolean => !dropped.has(feature) && mayDrop(feature, request);
+        const named = REJECTIONS.find(([feature, words]) => canDrop(feature) && words.test(message));
         const failureClass = classifyHttpFailure({ status, message }).class;
         if (named) dropped.add(named[0]);
         else if (OUTPUT_LIMIT.test(message) && maxOutputTokens >= 2 * MIN_OUTPUT_TOKENS) {
           maxOutputTokens = Math.floor(maxOutputTokens / 2);
           isModelLimit = failureClass !== "context";
-        } else if (failureClass === "fatal" && canGiveWay("schema")) dropped.add("schema");
+        } else if (failureClass === "fatal" && canDrop("schema")) dropped.add("schema");
         else throw error;
       }
     }

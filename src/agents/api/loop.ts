@@ -3,11 +3,11 @@ import { oneLine } from "../../support/text.js";
 import type { AgentEnding, AgentRequest } from "../agent.js";
 import { readReply } from "../reply.js";
 import type { Trace } from "../trace.js";
-import { Conversation, type Line } from "./conversation.js";
+import { Conversation, type ModelClient } from "./conversation.js";
 import type { ToolCall, ToolResult, Turn, UserMessage } from "./model.js";
 import { ROLES, type RoleRules, systemPrompt } from "./roles.js";
 import { toStrictSchema } from "./strict-schema.js";
-import { type Bench, runTool } from "./tools/tool.js";
+import { runTool, type ToolContext } from "./tools/tool.js";
 
 /** The share of its time that a role which owes a reply keeps for giving it. */
 const REPLY_SHARE = 0.15;
@@ -16,28 +16,28 @@ const STUCK_SHARE = 0.5;
 
 export interface Call {
   readonly request: AgentRequest;
-  readonly line: Line;
-  readonly bench: Bench;
+  readonly client: ModelClient;
+  readonly toolContext: ToolContext;
   readonly trace: Trace;
   /** False where a schema would keep the model from calling tools: it is then sent only with the last ask. */
   readonly schemaWithTools: boolean;
 }
 
-export async function converse(call: Call): Promise<AgentEnding> {
-  const { request, line, bench, trace } = call;
+export async function runLoop(call: Call): Promise<AgentEnding> {
+  const { request, client, toolContext, trace } = call;
   const rules = ROLES[request.role];
   const strict = request.replySchema && toStrictSchema(request.replySchema);
-  const frame = { tools: rules.tools, needsTools: rules.changesFiles, signal: bench.signal };
-  const conversation = new Conversation(line, { ...frame, system: await systemPrompt(request) });
+  const fixed = { tools: rules.tools, needsTools: rules.changesFiles, signal: toolContext.signal };
+  const conversation = new Conversation(client, { ...fixed, system: await systemPrompt(request) });
   let next: UserMessage = { role: "user", results: [], text: request.prompt };
   let mustAnswer = false;
   let askedAgain = false;
 
   while (conversation.turns < rules.maxSteps) {
     if (conversation.turns > 0) {
-      if (Date.now() >= line.deadline) return outOfTime(request, conversation);
-      if (line.meter.isSpent() && (mustAnswer || !rules.owesReply)) break;
-      mustAnswer ||= rules.owesReply && nearLimit(call, conversation, next);
+      if (Date.now() >= client.deadline) return outOfTime(request, conversation);
+      if (client.meter.isSpent() && (mustAnswer || !rules.needsReply)) break;
+      mustAnswer ||= rules.needsReply && nearLimit(call, conversation, next);
       if (mustAnswer) next = { ...next, text: `${next.text}\n\n${renderPrompt("builtin-finish")}`.trim() };
     }
     conversation.add(next);
@@ -51,7 +51,7 @@ export async function converse(call: Call): Promise<AgentEnding> {
     trace.text(text);
     if (turn.stop === "refused") return refusal(rules, text);
     conversation.add(isBlank && calls.length === 0 ? { role: "assistant", text: "…", calls } : turn.message);
-    if (turn.stop === "context-full" && !conversation.makeRoom()) {
+    if (turn.stop === "context-full" && !conversation.shortenHistory()) {
       return {
         kind: "failed",
         failure: { class: "context", detail: "The reply filled the context window." },
@@ -63,15 +63,15 @@ export async function converse(call: Call): Promise<AgentEnding> {
     }
 
     const reply = strict?.restore(text) ?? text;
-    const complaint = complain(request, turn, reply);
-    if (complaint === undefined || askedAgain) {
+    const reminder = followUp(request, turn, reply);
+    if (reminder === undefined || askedAgain) {
       // A coding agent may end in silence once it has worked. Other silence is the provider's fault.
-      if (!isBlank || (!rules.owesReply && trace.steps().length > 0)) return { kind: "replied", reply };
+      if (!isBlank || (!rules.needsReply && trace.steps().length > 0)) return { kind: "replied", reply };
       return { kind: "failed", failure: { class: "passing", detail: "The model's reply was empty, twice." } };
     }
     askedAgain = true;
     mustAnswer ||= turn.stop === "done" && !isBlank;
-    next = { role: "user", results: [], text: complaint };
+    next = { role: "user", results: [], text: reminder };
   }
   return { kind: "timed-out" };
 }
@@ -82,13 +82,13 @@ function nearLimit(call: Call, conversation: Conversation, next: UserMessage): b
   // One step is spare, for a server that ignores the ban on tools.
   if (conversation.turns >= maxSteps - 2) return true;
   return (
-    Date.now() >= toolDeadline(call, conversation) || !call.line.meter.affords(conversation.size(next), 3)
+    Date.now() >= toolDeadline(call, conversation) || !call.client.meter.affords(conversation.size(next), 3)
   );
 }
 
-function toolDeadline({ request, line }: Call, conversation: Conversation): number {
-  if (!ROLES[request.role].owesReply) return line.deadline;
-  return line.deadline - Math.max(request.timeoutMs * REPLY_SHARE, 2 * conversation.slowestTurnMs);
+function toolDeadline({ request, client }: Call, conversation: Conversation): number {
+  if (!ROLES[request.role].needsReply) return client.deadline;
+  return client.deadline - Math.max(request.timeoutMs * REPLY_SHARE, 2 * conversation.slowestTurnMs);
 }
 
 async function useTools(
@@ -97,19 +97,19 @@ async function useTools(
   turn: Turn,
   banned: boolean,
 ): Promise<ToolResult[]> {
-  const bench = { ...call.bench, deadline: toolDeadline(call, conversation) };
+  const toolContext = { ...call.toolContext, deadline: toolDeadline(call, conversation) };
   const answer = async (toolCall: ToolCall): Promise<ToolResult> => {
     const notRun = (why: string): ToolResult => ({
       id: toolCall.id,
       output: `Not run: ${why}`,
       isError: true,
     });
-    if (banned || bench.signal.aborted) return notRun("no time is left for tools.");
+    if (banned || toolContext.signal.aborted) return notRun("no time is left for tools.");
     // Half a call can still be valid, and would write half a file.
     if (turn.stop !== "done" && toolCall === turn.message.calls.at(-1)) {
       return notRun("the call was cut off at the output limit. Do it in smaller parts.");
     }
-    return runTool(ROLES[call.request.role].tools, toolCall, bench);
+    return runTool(ROLES[call.request.role].tools, toolCall, toolContext);
   };
   const results: ToolResult[] = [];
   for (const toolCall of turn.message.calls) {
@@ -121,7 +121,7 @@ async function useTools(
 }
 
 /** Why a turn without tool calls is not yet the reply. Asking within the conversation is cheaper than a new one. */
-function complain(request: AgentRequest, turn: Turn, reply: string): string | undefined {
+function followUp(request: AgentRequest, turn: Turn, reply: string): string | undefined {
   const reading = request.replySchema && readReply(reply, request.replySchema);
   const isBlank = reply.trim() === "";
   if (reading?.ok || (request.role === "probe" && !isBlank)) return undefined;
@@ -135,7 +135,7 @@ function complain(request: AgentRequest, turn: Turn, reply: string): string | un
 /** A refusal is about one prompt, so it must not stop the night, nor be scored as an empty attempt. */
 function refusal(rules: RoleRules, text: string): AgentEnding {
   const detail = `The model refused. ${oneLine(text)}`.trim();
-  return rules.owesReply
+  return rules.needsReply
     ? { kind: "replied", reply: detail }
     : { kind: "failed", failure: { class: "passing", detail } };
 }

@@ -55,7 +55,7 @@ export type Feature =
   | "tool-choice"
   | "system-role"
   | "max-completion-tokens"
-  | "sealed-reasoning"
+  | "encrypted-reasoning"
   | "reasoning-with-tools";
 
 export interface ModelRequest {

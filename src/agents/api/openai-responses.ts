@@ -74,7 +74,7 @@ function toBody(
     max_output_tokens: request.maxOutputTokens,
     // The provider keeps nothing, so the model's reasoning travels with the conversation.
     store: false,
-    ...(!dropped.has("sealed-reasoning") && { include: ["reasoning.encrypted_content"] }),
+    ...(!dropped.has("encrypted-reasoning") && { include: ["reasoning.encrypted_content"] }),
     ...(tools.length > 0 && {
       tools: tools.map((tool) => ({
         type: "function",

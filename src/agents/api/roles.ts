@@ -18,7 +18,7 @@ export interface RoleRules {
   /** Its work is the changes that it makes. */
   readonly changesFiles: boolean;
   /** Its work is lost unless it replies, so it is told to before a limit is reached. */
-  readonly owesReply: boolean;
+  readonly needsReply: boolean;
   readonly maxSteps: number;
 }
 
@@ -26,17 +26,17 @@ const ALL_TOOLS = [readTool, searchTool, editTool, createTool, shellTool];
 const READS_AND_REPLIES: RoleRules = {
   tools: [readTool, searchTool],
   changesFiles: false,
-  owesReply: true,
+  needsReply: true,
   maxSteps: 30,
 };
 
 export const ROLES: Readonly<Record<Role, RoleRules>> = {
-  probe: { tools: [], changesFiles: false, owesReply: true, maxSteps: 2 },
-  task: { tools: [], changesFiles: false, owesReply: true, maxSteps: 2 },
-  corrections: { tools: [], changesFiles: false, owesReply: true, maxSteps: 2 },
-  agent: { tools: ALL_TOOLS, changesFiles: true, owesReply: false, maxSteps: 100 },
-  carve: { tools: ALL_TOOLS, changesFiles: true, owesReply: true, maxSteps: 100 },
-  review: { tools: ALL_TOOLS, changesFiles: false, owesReply: true, maxSteps: 50 },
+  probe: { tools: [], changesFiles: false, needsReply: true, maxSteps: 2 },
+  task: { tools: [], changesFiles: false, needsReply: true, maxSteps: 2 },
+  corrections: { tools: [], changesFiles: false, needsReply: true, maxSteps: 2 },
+  agent: { tools: ALL_TOOLS, changesFiles: true, needsReply: false, maxSteps: 100 },
+  carve: { tools: ALL_TOOLS, changesFiles: true, needsReply: true, maxSteps: 100 },
+  review: { tools: ALL_TOOLS, changesFiles: false, needsReply: true, maxSteps: 50 },
   write: READS_AND_REPLIES,
   survey: READS_AND_REPLIES,
   checklist: READS_AND_REPLIES,

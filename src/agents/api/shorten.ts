@@ -1,5 +1,5 @@
 import { clip } from "../../support/text.js";
-import { estimateTokens } from "./meter.js";
+import { estimateTokens } from "./cost-meter.js";
 import type { Message } from "./model.js";
 
 const KEPT_CHARS = 400;

@@ -60,7 +60,7 @@ export function cursorReader(progress: Progress, model: string | undefined): Rea
     end({ stdout }) {
       tools.abandon();
       // Older versions and stopped calls count no tokens. The events hold what the model read and wrote.
-      if (progress.heard && progress.usage.inputTokens === 0) {
+      if (progress.hasAnswered && progress.usage.inputTokens === 0) {
         progress.spend({ model, tokens: { input: tokensIn(stdout.length), output: tokensIn(said.length) } });
       }
     },

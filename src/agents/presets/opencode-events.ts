@@ -55,7 +55,7 @@ const LOGGED_ERROR = /\berror="((?:[^"\\]|\\.)*)/;
 const RETRYING: Failure = { class: "passing", detail: "opencode keeps repeating a request to its provider." };
 
 /** Version 2 starts a step before the model answers, and shows a retry only by starting the step again. */
-export function opencodeReader(progress: Progress, model: string | undefined, isSecond = false): Reader {
+export function opencodeReader(progress: Progress, model: string | undefined, isVersion2 = false): Reader {
   let isWaiting = false;
   let said = "";
   let logged: string | undefined;
@@ -75,7 +75,7 @@ export function opencodeReader(progress: Progress, model: string | undefined, is
   }
 
   function failureOf({ name, data, ...flat }: z.infer<typeof errorSchema>): Failure {
-    if (isSecond) {
+    if (isVersion2) {
       return classifyHttpFailure({
         status: flat.status ?? STATUS_OF.get(flat.type),
         message: `${flat.message} (${flat.type})`,
@@ -104,7 +104,7 @@ export function opencodeReader(progress: Progress, model: string | undefined, is
         progress.fail(failureOf(event.error));
         return;
       }
-      const startsStep = isSecond && event.type === "step_start";
+      const startsStep = isVersion2 && event.type === "step_start";
       if (!startsStep) progress.modelAnswered();
       else if (isWaiting) progress.retry(RETRYING);
       isWaiting = startsStep;
@@ -115,7 +115,7 @@ export function opencodeReader(progress: Progress, model: string | undefined, is
       } else if (event.type === "tool_use") {
         const { input, output, error } = event.part.state;
         progress.trace.tool(event.part.tool, asText(input), output || error);
-      } else if (isSecond) {
+      } else if (isVersion2) {
         // It may print a step's start after that step's error.
         said = "";
         if (progress.ending?.kind === "replied") progress.ending = undefined;

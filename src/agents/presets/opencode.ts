@@ -33,7 +33,7 @@ const SKILL_FOLDERS = [".opencode/skills", ".opencode/skill", ".agents/skills", 
 const strings = z.array(z.string()).catch([]);
 
 const dataFile = ({ env, home }: User, name: string): string =>
-  join(env.XDG_DATA_HOME || join(home, ".local/share"), "opencode", name);
+  join(xdg(env, home, "XDG_DATA_HOME", "opencode"), name);
 
 export const opencode: Preset = {
   install: "Run `npm install -g opencode-ai`",
@@ -57,30 +57,30 @@ export const opencode: Preset = {
   account,
   async prepare(call) {
     const { request, model, env, home, folder } = call;
-    const isFirst = Number(/(\d+)\.\d+\.\d+/.exec((await call.version()).slice(0, 1000))?.[1] ?? 1) < 2;
+    const isVersion1 = Number(/(\d+)\.\d+\.\d+/.exec((await call.version()).slice(0, 1000))?.[1] ?? 1) < 2;
     // Version 2 keeps logins and conversations in one database, so the call gets a copy with the logins alone.
     const [usersOwn, copy] = [dataFile(call, "opencode.db"), join(folder, "opencode.db")];
-    const lent = isFirst ? undefined : copyLogins(usersOwn, copy);
+    const copied = isVersion1 ? undefined : copyLogins(usersOwn, copy);
     return {
       args: [
         // Without a title it pays a model for one.
         ["run", "--format", "json", "--auto", "--title", "nightschool"],
         // Version 2 would hand the work to a background service, outside the sandbox.
-        isFirst ? ["--dir", request.place.dir] : ["--standalone"],
+        isVersion1 ? ["--dir", request.place.dir] : ["--standalone"],
         // Only the log shows that version 1 is retrying.
-        isFirst ? ["--print-logs", "--log-level", "ERROR"] : [],
+        isVersion1 ? ["--print-logs", "--log-level", "ERROR"] : [],
         model === undefined ? [] : ["--model", model],
       ].flat(),
       env: {
-        OPENCODE_DB: lent ? copy : ":memory:",
+        OPENCODE_DB: copied ? copy : ":memory:",
         OPENCODE_DISABLE_AUTOUPDATE: "1",
         // Else it runs the repository's plugins and MCP servers, and rewrites its opencode.json.
         OPENCODE_DISABLE_PROJECT_CONFIG: "1",
-        OPENCODE_CONFIG_CONTENT: inlineConfig(call, isFirst),
+        OPENCODE_CONFIG_CONTENT: inlineConfig(call, isVersion1),
       },
       writable: opencode.stateFolders(env, home),
-      ...(!isFirst && { reader: (progress, model) => opencodeReader(progress, model, true) }),
-      ...(lent && { after: () => keepRenewedLogins(copy, usersOwn, lent) }),
+      ...(!isVersion1 && { reader: (progress, model) => opencodeReader(progress, model, true) }),
+      ...(copied && { after: () => keepRenewedLogins(copy, usersOwn, copied) }),
     };
   },
   reader: opencodeReader,
@@ -91,13 +91,13 @@ function variablesOf(provider: string): RegExp {
   return new RegExp(`^${prefix}_(?!ADMIN)`);
 }
 
-function inlineConfig(call: Call, isFirst: boolean): string {
+function inlineConfig(call: Call, isVersion1: boolean): string {
   const { dir } = call.request.place;
   const config = readSettings(call.env.OPENCODE_CONFIG_CONTENT ?? "") ?? {};
   const listed = (settings: ProgramSettings): string[] => strings.parse(settings.instructions);
   const own = [...userSettings(call), config];
   // Turning the project's settings off also turns its docs and skills off.
-  const entryFile = ENTRY_FILES.slice(0, isFirst ? undefined : 1).find((name) => isFile(join(dir, name)));
+  const entryFile = ENTRY_FILES.slice(0, isVersion1 ? undefined : 1).find((name) => isFile(join(dir, name)));
   const project = SETTINGS_FILES.map((name) => settingsAt(join(dir, name)));
   const inRepository = (path: string): boolean => !/^(\w+:|[/~])|\.\.\//.test(path);
   const skills = [...SKILL_FOLDERS, ...project.flatMap(skillPaths).filter(inRepository)]
@@ -123,7 +123,7 @@ function skillPaths(settings: ProgramSettings): string[] {
 }
 
 function userSettings({ env, home }: User): ProgramSettings[] {
-  const folders = [join(env.XDG_CONFIG_HOME || join(home, ".config"), "opencode"), join(home, ".opencode")];
+  const folders = [xdg(env, home, "XDG_CONFIG_HOME", "opencode"), join(home, ".opencode")];
   const files = [...folders, ...(env.OPENCODE_CONFIG_DIR ? [env.OPENCODE_CONFIG_DIR] : [])].flatMap(
     (folder) => ["config.json", ...SETTINGS_FILES].map((name) => join(folder, name)),
   );

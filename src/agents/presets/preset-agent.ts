@@ -7,19 +7,19 @@ import { agentEnv } from "../agent-env.js";
 import { withCallFolder } from "../call-folder.js";
 import type { AgentContext } from "../context.js";
 import { exitFailure } from "../exit-failure.js";
-import { neededToRun } from "../find-program.js";
 import { LOGIN_FIX } from "../http-failure.js";
+import { neededToRun } from "../program-files.js";
 import type { Tuning } from "../tuning.js";
 import { accountOf, PRESETS, type PresetName, programOf } from "./all.js";
 import { CLOUD_SECRETS, cloudFiles } from "./clouds.js";
 import { Output } from "./output.js";
 import type { Account, Invocation, Preset } from "./preset.js";
 import { Progress } from "./progress.js";
-import { inTurn } from "./renewal.js";
+import { withRenewalLock } from "./renewal.js";
 import { withHarmlessSettings } from "./repo-settings.js";
 
 const MERGE_STDERR = ["/bin/sh", "-c", 'exec "$0" "$@" 2>&1'];
-const ERRAND_TIMEOUT_MS = 60_000;
+const HELPER_TIMEOUT_MS = 60_000;
 
 export function createPresetAgent(
   spec: string,
@@ -37,20 +37,25 @@ export function createPresetAgent(
   const readable = neededToRun(program);
   const home = context.env.HOME || homedir();
 
-  const errand = (request: AgentRequest, argv: string[], writable: string[] = []): Promise<ProcessResult> => {
+  const runHelper = (
+    request: AgentRequest,
+    argv: string[],
+    writable: string[] = [],
+  ): Promise<ProcessResult> => {
     const env = agentEnv(context, request, []);
     return context.launcher.run({
       argv,
       place: request.place,
       env,
-      timeoutMs: ERRAND_TIMEOUT_MS,
+      timeoutMs: HELPER_TIMEOUT_MS,
       readable,
       writable,
     });
   };
   let known = "";
   const versionFor = async (request: AgentRequest): Promise<string> => {
-    known ||= (await errand(request, [program, "--version"], preset.stateFolders(context.env, home))).stdout;
+    known ||= (await runHelper(request, [program, "--version"], preset.stateFolders(context.env, home)))
+      .stdout;
     return known;
   };
 
@@ -87,11 +92,11 @@ export function createPresetAgent(
         writable: [...invocation.writable, ...login.writable],
         readable: [...readable, ...login.readable],
       });
-    const git = (args: string[]): Promise<unknown> => errand(request, ["git", ...args]);
+    const git = (args: string[]): Promise<unknown> => runHelper(request, ["git", ...args]);
     const result = await withHarmlessSettings(
       { dir: request.place.dir, keys: preset.repoSettings ?? {}, git },
       () => progress.watch(request.signal, start),
-    ).finally(() => tidyUp(invocation, progress));
+    ).finally(() => cleanUp(invocation, progress));
     const ending = endingOf(name, request, output.end(result), progress);
     if (output.skipped) progress.trace.text(`[${output.skipped}]`);
     if (progress.usage.inputTokens === 0 && invocation.savedSpending) {
@@ -114,7 +119,7 @@ export function createPresetAgent(
       const { timeoutMs, signal, place } = request;
       const progress = new Progress(context.prices, timeoutMs);
       const renewal = (): Account["renewal"] => accountOf(choice, context.env).renewal;
-      return inTurn({ renewal, heard: () => progress.heard, timeoutMs, signal }, () =>
+      return withRenewalLock({ renewal, hasAnswered: () => progress.hasAnswered, timeoutMs, signal }, () =>
         withCallFolder(place, (folder) => call(request, folder, progress)),
       );
     },
@@ -122,11 +127,11 @@ export function createPresetAgent(
 }
 
 /** A paid result must outlive a failed clean-up. */
-async function tidyUp({ after }: Invocation, { trace }: Progress): Promise<void> {
+async function cleanUp({ after }: Invocation, { trace }: Progress): Promise<void> {
   try {
     await after?.();
   } catch (error) {
-    trace.text(`[nightschool could not tidy up after the program: ${messageOf(error)}]`);
+    trace.text(`[nightschool could not clean up after the program: ${messageOf(error)}]`);
   }
 }
 
@@ -138,16 +143,16 @@ function endingOf(
 ): AgentEnding {
   const failed = (failure: Failure): AgentEnding => ({ kind: "failed", failure });
   const silence: Failure = { class: "passing", detail: `${name} got no answer from its model.` };
-  const { ending, heard } = progress;
+  const { ending, hasAnswered } = progress;
 
   // A reply that is whole has been paid for, even if the program then had to be stopped.
-  if (ending?.kind === "replied" && heard) return ending;
+  if (ending?.kind === "replied" && hasAnswered) return ending;
   if (result.ending === "aborted") {
     const gaveUpOn = request.signal?.aborted ? undefined : progress.gaveUpOn;
     return gaveUpOn ? failed(gaveUpOn) : { kind: "aborted" };
   }
   if (result.ending === "timed-out") {
-    const fault = progress.heldUpBy ?? (heard ? undefined : silence);
+    const fault = progress.providerDelay ?? (hasAnswered ? undefined : silence);
     return fault ? failed(fault) : { kind: "timed-out" };
   }
   if (ending) return ending.kind === "replied" ? failed(silence) : ending;

@@ -1,10 +1,10 @@
-import { setMaxListeners } from "node:events";
+import { withAbort } from "../../process/abort.js";
 import type { AgentEnding, Failure, Usage } from "../agent.js";
 import { costOf, type Prices, type Tokens } from "../prices.js";
 import { Trace } from "../trace.js";
 
 /** The longest that a program may spend in one stretch of retries. After that the night's own pause is better. */
-const PATIENCE_MS = 90_000;
+const MAX_RETRYING_MS = 90_000;
 
 export interface Spending {
   readonly model: string | undefined;
@@ -23,10 +23,10 @@ export class Progress {
   /** The error over which the program was stopped. */
   gaveUpOn: Failure | undefined;
   /** The model has answered at least once. */
-  heard = false;
+  hasAnswered = false;
 
   readonly #stop = new AbortController();
-  readonly #patienceMs: number;
+  readonly #maxRetryingMs: number;
   #usage: Usage = NOTHING;
   #timer: NodeJS.Timeout | undefined;
   #retryingSince = 0;
@@ -36,20 +36,14 @@ export class Progress {
     private readonly prices: Prices,
     private readonly timeoutMs: number,
   ) {
-    this.#patienceMs = Math.min(PATIENCE_MS, timeoutMs / 3);
+    this.#maxRetryingMs = Math.min(MAX_RETRYING_MS, timeoutMs / 3);
   }
 
   /** Gives `run` a signal that also aborts when waiting longer for the provider is not worth it. */
   async watch<T>(outer: AbortSignal | undefined, run: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    // AbortSignal.any would leave something behind on the night's signal for every call.
-    const stop = (): void => this.#stop.abort();
-    if (outer?.aborted) stop();
-    if (outer) setMaxListeners(0, outer);
-    outer?.addEventListener("abort", stop);
     try {
-      return await run(this.#stop.signal);
+      return await withAbort([outer, this.#stop.signal], undefined, run);
     } finally {
-      outer?.removeEventListener("abort", stop);
       clearTimeout(this.#timer);
     }
   }
@@ -59,12 +53,12 @@ export class Progress {
   }
 
   /** The provider's fault, if that and not the agent used up the time. */
-  get heldUpBy(): Failure | undefined {
+  get providerDelay(): Failure | undefined {
     return this.retrying ?? (this.#lost && this.#lost.ms > this.timeoutMs / 3 ? this.#lost.to : undefined);
   }
 
   modelAnswered(): void {
-    this.heard = true;
+    this.hasAnswered = true;
     if (!this.retrying) return;
     this.#lost = { ms: (this.#lost?.ms ?? 0) + performance.now() - this.#retryingSince, to: this.retrying };
     this.retrying = undefined;
@@ -74,10 +68,10 @@ export class Progress {
   retry(failure: Failure): void {
     if (!this.retrying) {
       this.#retryingSince = performance.now();
-      this.#timer = setTimeout(() => this.#giveUp(), this.#patienceMs);
+      this.#timer = setTimeout(() => this.#giveUp(), this.#maxRetryingMs);
     }
     this.retrying = failure;
-    if ((failure.resetAt ?? 0) - Date.now() > this.#patienceMs) this.#giveUp();
+    if ((failure.resetAt ?? 0) - Date.now() > this.#maxRetryingMs) this.#giveUp();
   }
 
   fail(failure: Failure): void {

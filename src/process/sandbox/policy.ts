@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import type { ProcessRequest } from "../launcher.js";
-import { namesIn, within } from "../paths.js";
+import { isWithin, namesIn } from "../paths.js";
 import { conversationPaths, freshDatabases } from "./conversations.js";
 import { packageCaches } from "./package-caches.js";
 import { privatePaths } from "./private-paths.js";
@@ -55,14 +55,14 @@ export function policyFor(
   // A preset may lend its program a database in the scratch folder.
   const past = rulesFor(
     "hidden",
-    chats.filter((path) => !within(place.scratchDir, path)),
+    chats.filter((path) => !isWithin(place.scratchDir, path)),
   );
   for (const [variable, value] of Object.entries(freshDatabases(resolve(place.scratchDir)))) {
     if (!env[variable]?.startsWith(place.scratchDir)) env[variable] = value;
   }
   const tooWide = [...sharedTempFolders(), ...rulesFor("write", [env.HOME ?? ""]).map(({ path }) => path)];
   const isSafe = ({ path }: Rule): boolean =>
-    !secret.some((rule) => holds(rule, path)) && !tooWide.some((folder) => within(path, folder));
+    !secret.some((rule) => isWithin(rule.path, path)) && !tooWide.some((folder) => isWithin(path, folder));
   const caches: Rule[] = [];
   const installed: Rule[] = [];
   for (const { path, variable, needsVariable, holdsToolchains } of packageCaches(request.env, place.dir)) {
@@ -77,7 +77,7 @@ export function policyFor(
   const own = [place.dir, place.scratchDir, ...writable];
   const owned = rulesFor("write", own);
   const isOwnFolder = ({ path, isFolder }: Rule): boolean =>
-    isFolder && owned.some((rule) => holds(rule, path));
+    isFolder && owned.some((rule) => isWithin(rule.path, path));
   // `readable` may open a credential by its exact path, for an agent that logs in with it, but never a root.
   const rules = simplify([
     ...owned,
@@ -88,12 +88,12 @@ export function policyFor(
     ...personal,
   ]);
   const linksTo = (paths: readonly string[]): Link[] => {
-    const links = paths.filter((path) => existsSync(path)).flatMap((path) => linksOnTheWay(resolve(path)));
+    const links = paths.filter((path) => existsSync(path)).flatMap((path) => linksFollowedTo(resolve(path)));
     return [...new Map(links.map((link) => [link.path, link])).values()];
   };
   const isHidden = ({ path }: Rule | Link): boolean => isCovered(accessOf(rules, path));
   const kept = installed.filter(
-    (rule) => !isOwnFolder(rule) && !rules.some(({ path }) => within(rule.path, path)),
+    (rule) => !isOwnFolder(rule) && !rules.some(({ path }) => isWithin(rule.path, path)),
   );
   const policy = { rules: [...rules, ...kept], links: linksTo([...own, ...readable]).filter(isHidden) };
   if (!canMount) return { policy, env };
@@ -143,22 +143,18 @@ export function isCovered(access: Access): boolean {
 }
 
 function accessOf(rules: readonly Rule[], path: string): Access {
-  return rules.findLast((rule) => holds(rule, path))?.access ?? "read";
-}
-
-function holds(rule: Rule, path: string): boolean {
-  return within(rule.path, path);
+  return rules.findLast((rule) => isWithin(rule.path, path))?.access ?? "read";
 }
 
 /** Every symlink that is followed to reach `path`, which exists. */
-function linksOnTheWay(path: string): Link[] {
+function linksFollowedTo(path: string): Link[] {
   if (realpathSync.native(path) === path) return [];
   const parent = realpathSync.native(dirname(path));
-  const before = linksOnTheWay(dirname(path));
+  const before = linksFollowedTo(dirname(path));
   if (!lstatSync(path).isSymbolicLink()) return before;
   const link = { path: join(parent, basename(path)), target: readlinkSync(path) };
   const next = resolve(parent, link.target);
-  return [...before, link, ...(existsSync(next) ? linksOnTheWay(next) : [])];
+  return [...before, link, ...(existsSync(next) ? linksFollowedTo(next) : [])];
 }
 
 /** An agent on its first run cannot make its own folder from inside. A name with an extension is a file. */

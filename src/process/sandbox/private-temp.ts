@@ -1,6 +1,6 @@
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, isAbsolute, join, relative } from "node:path";
-import { isFile, namesIn, within } from "../paths.js";
+import { isFile, isWithin, namesIn } from "../paths.js";
 import type { Link, Policy, Rule } from "./policy.js";
 
 /** The machine's folders that each workspace has its own of, with their names in its scratch folder. */
@@ -42,7 +42,7 @@ export function pathsNamedBy(words: readonly string[], env: Readonly<Record<stri
   // A folder of links to programs, or a home that is /tmp itself, is of no use without what it leads to.
   const programs = (env.PATH ?? "")
     .split(delimiter)
-    .filter((dir) => shared.some((temp) => within(temp, dir) && dir !== temp))
+    .filter((dir) => shared.some((temp) => isWithin(temp, dir) && dir !== temp))
     .flatMap((dir) => namesIn(dir).map((name) => join(dir, name)));
   const loose = shared.flatMap((temp) =>
     namesIn(temp)
@@ -71,7 +71,7 @@ export function withPrivateFolders(
   needed: { readonly paths: readonly string[]; readonly links: readonly Link[] },
 ): Policy {
   const entryOf = (path: string): { path: string; inPrivate: string } | undefined => {
-    const folder = folders.find((one) => within(one.path, path) && path !== one.path);
+    const folder = folders.find((one) => isWithin(one.path, path) && path !== one.path);
     const name = folder && relative(folder.path, path).split("/")[0];
     return name ? { path: join(folder.path, name), inPrivate: join(folder.source, name) } : undefined;
   };

@@ -12,7 +12,7 @@ export interface Sandbox {
   /** Whether the sandbox's tool gave up before the program ran. */
   failedToStart(result: Ended): boolean;
   /** Whether the tool and its one child run beside the program, and end all the rest when they end. */
-  readonly staysAround: boolean;
+  readonly hasWrapperProcesses: boolean;
   /** What to do where it does not work. */
   readonly fix: string;
 }
@@ -35,7 +35,7 @@ export function systemSandbox(hidden: readonly string[]): Sandbox | null {
         return [bwrap, ...bubblewrapArguments(policy, dir, asRoot), "--"];
       }),
       failedToStart: (result) => result.exitCode === 1 && saysOnly(result, "bwrap: "),
-      staysAround: true,
+      hasWrapperProcesses: true,
       fix: "Install bubblewrap (apt install bubblewrap) and allow it to make user namespaces; see docs/sandbox.md.",
     };
   }
@@ -43,7 +43,7 @@ export function systemSandbox(hidden: readonly string[]): Sandbox | null {
     return {
       wrap: wrapWith((policy) => ["/usr/bin/sandbox-exec", "-p", seatbeltProfile(policy), "--"]),
       failedToStart: (result) => result.exitCode !== 0 && saysOnly(result, "sandbox-exec: "),
-      staysAround: false,
+      hasWrapperProcesses: false,
       fix: "Start nightschool outside any other sandbox, since Seatbelt does not nest.",
     };
   }

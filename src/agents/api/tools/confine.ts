@@ -1,5 +1,6 @@
 import { lstat, realpath } from "node:fs/promises";
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import { isWithin } from "../../../process/paths.js";
 import { codeOf } from "../../../support/errors.js";
 
 export interface ConfinedPath {
@@ -12,7 +13,7 @@ export interface ConfinedPath {
 export async function confine(given: string, roots: readonly [string, ...string[]]): Promise<ConfinedPath> {
   const path = await realLocation(resolve(roots[0], given));
   const realRoots = await Promise.all(roots.map((root) => realpath(root)));
-  const root = realRoots.find((root) => path === root || path?.startsWith(root + sep));
+  const root = realRoots.find((root) => path !== undefined && isWithin(root, path));
   if (path === undefined || root === undefined) {
     throw new Error(`${given} is outside the workspace, or behind a broken link.`);
   }

@@ -18,8 +18,8 @@ export const editTool = defineTool({
     new_text: z.string(),
     replace_all: z.boolean().optional().describe("Unless true, old_text must occur exactly once"),
   }),
-  async run(input, bench) {
-    const { path } = await confine(input.path, bench.roots);
+  async run(input, toolContext) {
+    const { path } = await confine(input.path, toolContext.roots);
     const file = await readEncodedFile(path);
     const spans = findSpans(file.text, input.old_text);
     if (spans.length === 0) throw new Error("old_text is not in the file. Read it again and copy the text.");
@@ -35,8 +35,8 @@ export const createTool = defineTool({
   name: "create",
   description: "Writes a whole file, and the folders above it. Replaces the file if it exists.",
   input: z.object({ path: z.string().describe("Relative to the workspace"), content: z.string() }),
-  async run({ path: given, content }, bench) {
-    const { path } = await confine(given, bench.roots);
+  async run({ path: given, content }, toolContext) {
+    const { path } = await confine(given, toolContext.roots);
     const existing = await lstat(path).catch(() => undefined);
     if (existing && !existing.isFile()) throw new Error("This is not a regular file.");
     // A binary or huge file has no form worth keeping.

@@ -15,8 +15,8 @@ export const readTool = defineTool({
     offset: z.number().min(0).optional().describe("The first line to show, counting from 1"),
     limit: z.number().min(1).optional().describe("How many lines to show"),
   }),
-  async run({ path: given, offset = 1, limit = Number.POSITIVE_INFINITY }, bench) {
-    const { path } = await confine(given, bench.roots);
+  async run({ path: given, offset = 1, limit = Number.POSITIVE_INFINITY }, toolContext) {
+    const { path } = await confine(given, toolContext.roots);
     if ((await lstat(path)).isDirectory()) return listFolder(path);
     const { text } = await readEncodedFile(path);
     if (text === "") return "";

@@ -3,7 +3,7 @@ import { relative } from "node:path";
 import { z } from "zod";
 import { type ConfinedPath, confine } from "./confine.js";
 import { launch } from "./shell.js";
-import { type Bench, defineTool } from "./tool.js";
+import { defineTool, type ToolContext } from "./tool.js";
 
 const TIMEOUT_MS = 20_000;
 const MAX_LINES = 200;
@@ -20,18 +20,18 @@ export const searchTool = defineTool({
     glob: z.string().optional().describe("Only these files, such as *.ts or src/**/*.py. No braces"),
     ignore_case: z.boolean().optional(),
   }),
-  async run({ pattern, path = ".", glob, ignore_case }, bench) {
-    const target = await confine(path, bench.roots);
+  async run({ pattern, path = ".", glob, ignore_case }, toolContext) {
+    const target = await confine(path, toolContext.roots);
     const query = [
       ...(ignore_case ? ["-i"] : []),
       ...(pattern ? ["-I", "-n", "-e", pattern] : ["-l", "-e", ""]),
       "--",
       await pathspec(target, glob),
     ];
-    let found = await gitGrep(target.root, ["--exclude-standard", ...query], bench);
-    if (found === "" && target.path !== target.root) found = await gitGrep(target.root, query, bench);
+    let found = await gitGrep(target.root, ["--exclude-standard", ...query], toolContext);
+    if (found === "" && target.path !== target.root) found = await gitGrep(target.root, query, toolContext);
     if (found === "") return "No match.";
-    const inWorkspace = target.root === (await confine(".", bench.roots)).root;
+    const inWorkspace = target.root === (await confine(".", toolContext.roots)).root;
     return shorten(found, inWorkspace ? "" : `${target.root}/`);
   },
 });
@@ -45,15 +45,21 @@ async function pathspec({ path, root }: ConfinedPath, glob: string | undefined):
 }
 
 /** Git skips links, pipes and binaries, and as a process it can be stopped inside a runaway pattern. */
-async function gitGrep(root: string, query: string[], bench: Bench, syntax = "-P"): Promise<string> {
-  const env = { ...bench.env, GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
+async function gitGrep(
+  root: string,
+  query: string[],
+  toolContext: ToolContext,
+  syntax = "-P",
+): Promise<string> {
+  const env = { ...toolContext.env, GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
   const git = ["git", "-C", root, "-c", "core.quotePath=false"];
   const argv = [...git, "grep", "--no-index", "--no-color", syntax, ...query];
-  const result = await launch(argv, TIMEOUT_MS, { ...bench, env });
+  const result = await launch(argv, TIMEOUT_MS, { ...toolContext, env });
   if (result.ending !== "exited")
     throw new Error("The search took too long. Narrow it or simplify the pattern.");
   if (result.exitCode === 0 || result.exitCode === 1) return result.stdout.trimEnd();
-  if (syntax === "-P" && result.stderr.includes("USE_LIBPCRE")) return gitGrep(root, query, bench, "-E");
+  if (syntax === "-P" && result.stderr.includes("USE_LIBPCRE"))
+    return gitGrep(root, query, toolContext, "-E");
   throw new Error(result.stderr.trim());
 }
 

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { z } from "zod";
 import type { ProcessResult } from "../../../process/launcher.js";
 import { clip, printable } from "../../../support/text.js";
-import { type Bench, defineTool, MAX_OUTPUT_CHARS } from "./tool.js";
+import { defineTool, MAX_OUTPUT_CHARS, type ToolContext } from "./tool.js";
 
 const DEFAULT_SECONDS = 120;
 
@@ -15,17 +15,21 @@ export const shellTool = defineTool({
     command: z.string().min(1),
     timeout_seconds: z.number().positive().optional().describe(`Default ${DEFAULT_SECONDS}`),
   }),
-  async run({ command, timeout_seconds = DEFAULT_SECONDS }, bench) {
+  async run({ command, timeout_seconds = DEFAULT_SECONDS }, toolContext) {
     const shell = existsSync("/bin/bash") ? "/bin/bash" : "/bin/sh";
     // One stream keeps errors beside the output that they belong to.
-    const result = await launch([shell, "-c", `exec 2>&1; ${command}`], timeout_seconds * 1000, bench);
+    const result = await launch([shell, "-c", `exec 2>&1; ${command}`], timeout_seconds * 1000, toolContext);
     const output = clip(printable(result.stdout + result.stderr).trimEnd(), MAX_OUTPUT_CHARS - 200);
     return `${output}\n[${verdict(result)}]`.trimStart();
   },
 });
 
-export async function launch(argv: string[], timeoutMs: number, bench: Bench): Promise<ProcessResult> {
-  const { launcher, place, env, signal, deadline } = bench;
+export async function launch(
+  argv: string[],
+  timeoutMs: number,
+  toolContext: ToolContext,
+): Promise<ProcessResult> {
+  const { launcher, place, env, signal, deadline } = toolContext;
   const allowedMs = Math.ceil(Math.max(1, Math.min(timeoutMs, deadline - Date.now())));
   const result = await launcher.run({ argv, userWords: [], place, env, signal, timeoutMs: allowedMs });
   if (result.ending === "not-started") throw new Error(`The command did not start. ${result.stderr}`);

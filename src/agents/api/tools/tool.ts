@@ -7,7 +7,7 @@ import type { ToolCall, ToolDefinition, ToolResult } from "../model.js";
 export const MAX_OUTPUT_CHARS = 30_000;
 
 /** What the tools of one call work with. */
-export interface Bench {
+export interface ToolContext {
   readonly place: Place;
   /** The folders that file tools may reach. Relative paths start at the first. */
   readonly roots: readonly [string, ...string[]];
@@ -20,24 +20,24 @@ export interface Bench {
 
 export interface Tool extends ToolDefinition {
   /** Throws what the model should be told. */
-  run(input: unknown, bench: Bench): Promise<string>;
+  run(input: unknown, toolContext: ToolContext): Promise<string>;
 }
 
 export function defineTool<Input extends z.ZodObject>(tool: {
   name: string;
   description: string;
   input: Input;
-  run(input: z.output<Input>, bench: Bench): Promise<string>;
+  run(input: z.output<Input>, toolContext: ToolContext): Promise<string>;
 }): Tool {
   const { $schema: _dialect, ...parameters } = z.toJSONSchema(tool.input, { io: "input" });
   return {
     name: tool.name,
     description: tool.description,
     parameters,
-    async run(input, bench) {
+    async run(input, toolContext) {
       const parsed = tool.input.safeParse(withoutNulls(input));
       if (!parsed.success) throw new Error(`Wrong arguments.\n${z.prettifyError(parsed.error)}`);
-      return tool.run(parsed.data, bench);
+      return tool.run(parsed.data, toolContext);
     },
   };
 }
@@ -48,7 +48,11 @@ function withoutNulls(input: unknown): unknown {
   return Object.fromEntries(Object.entries(input).filter(([, value]) => value !== null));
 }
 
-export async function runTool(tools: readonly Tool[], call: ToolCall, bench: Bench): Promise<ToolResult> {
+export async function runTool(
+  tools: readonly Tool[],
+  call: ToolCall,
+  toolContext: ToolContext,
+): Promise<ToolResult> {
   const result = (output: string, isError: boolean): ToolResult => ({
     id: call.id,
     output: clip(output, MAX_OUTPUT_CHARS),
@@ -57,7 +61,7 @@ export async function runTool(tools: readonly Tool[], call: ToolCall, bench: Ben
   try {
     const tool = tools.find(({ name }) => name === call.name);
     if (!tool) throw new Error(`No such tool. The tools are: ${tools.map(({ name }) => name).join(", ")}.`);
-    return result((await tool.run(parseArguments(call.input), bench)).trimEnd() || "(empty)", false);
+    return result((await tool.run(parseArguments(call.input), toolContext)).trimEnd() || "(empty)", false);
   } catch (error) {
     return result(`Error: ${messageOf(error)}`, true);
   }

@@ -1,19 +1,18 @@
 import { CAP_REACHED, type Usage } from "../agent.js";
-import { costOf, isPriced, type Prices, type Tokens } from "../prices.js";
+import { costOf, isPriced, type Prices, type Tokens, tokensIn } from "../prices.js";
 import type { Turn } from "./model.js";
 
-const CHARS_PER_TOKEN = 4;
 const MAX_OUTPUT_TOKENS = 16_000;
 /** Below this a reply is cut off before it says anything. */
 const MIN_OUTPUT_TOKENS = 2000;
 
 export function estimateTokens(content: unknown): number {
   const json = JSON.stringify(content, (key, value: unknown) => (key === "native" ? undefined : value));
-  return Math.ceil(json.length / CHARS_PER_TOKEN);
+  return tokensIn(json.length);
 }
 
 /** Adds up what one call spends, and foresees what its next request will cost. `size` is a request's estimate. */
-export class Meter {
+export class CostMeter {
   usage: Usage = { inputTokens: 0, outputTokens: 0, costUsd: 0, estimated: false };
   private last = { size: 0, input: 0, isCached: false };
 

@@ -7,7 +7,7 @@ export const MARKER_SHAPE = /^NIGHTSCHOOL_OWNED_[0-9A-F]{24}$/;
 /** No system uses up all its pids in this time. */
 const PIDS_STAY_ORDERED_MS = 1000;
 /** A process stuck in the kernel dies when it comes back; the night does not wait for that. */
-const KILL_PATIENCE_MS = 10_000;
+const KILL_TIMEOUT_MS = 10_000;
 
 /** The name is what is unique, so a nightschool inside a nightschool carries both markers. */
 export function newMarker(): string {
@@ -15,18 +15,18 @@ export function newMarker(): string {
 }
 
 export interface Proof {
-  /** An environment variable that only this family has. */
+  /** An environment variable that only this tree has. */
   readonly marker: string;
   /** The first process, which began a session of its own. Its start is null if it had already ended. */
   readonly first?: { readonly pid: number; readonly start: string | null } | undefined;
 }
 
 /** A program and all that it started. A process belongs to it by proof, never by its name. */
-export class Family {
+export class ProcessTree {
   private readonly known = new Map<number, string>();
   private session: number | undefined;
   private outputs: readonly string[] = [];
-  private bornAt = Number.NEGATIVE_INFINITY;
+  private startedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly table: ProcessTable,
@@ -36,17 +36,17 @@ export class Family {
   }
 
   /** Call in the tick that started `pid`: until it is reaped, the pid can be no one else's. */
-  static ofChild(table: ProcessTable, marker: string, pid: number): Family {
+  static ofChild(table: ProcessTable, marker: string, pid: number): ProcessTree {
     const outputs = table.outputsOf(pid);
-    const family = new Family(table, { marker, first: { pid, start: table.startOf(pid) } });
-    family.outputs = outputs;
-    family.session = pid;
-    family.bornAt = performance.now();
-    return family;
+    const tree = new ProcessTree(table, { marker, first: { pid, start: table.startOf(pid) } });
+    tree.outputs = outputs;
+    tree.session = pid;
+    tree.startedAt = performance.now();
+    return tree;
   }
 
   members(): LiveProcess[] {
-    const young = performance.now() - this.bornAt < PIDS_STAY_ORDERED_MS;
+    const young = performance.now() - this.startedAt < PIDS_STAY_ORDERED_MS;
     const all = this.table.list(this.proof.marker, young ? this.proof.first?.pid : undefined);
     // A pid is not given out again while a session bears it, so a new bearer means ours is over.
     if (all.some(({ pid, start }) => pid === this.session && start !== this.known.get(pid))) {
@@ -68,7 +68,7 @@ export class Family {
     send(asked, signal);
     const killAt = performance.now() + (asked.length > 0 ? graceMs : 0);
     for (let pause = 1; left.length > 0; pause = Math.min(pause * 2, 100)) {
-      if (performance.now() > killAt + KILL_PATIENCE_MS) return;
+      if (performance.now() > killAt + KILL_TIMEOUT_MS) return;
       if (performance.now() >= killAt) send(left, "SIGKILL");
       await sleep(pause);
       left = this.members();

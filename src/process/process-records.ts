@@ -1,8 +1,8 @@
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { Family, MARKER_SHAPE, type Proof } from "./family.js";
 import type { ProcessTable } from "./process-table.js";
+import { MARKER_SHAPE, ProcessTree, type Proof } from "./process-tree.js";
 import { removeTempLink } from "./temp-dir.js";
 
 const LEFTOVER_GRACE_MS = 500;
@@ -14,7 +14,7 @@ type Identity = z.infer<typeof identity>;
  * What is running, kept on disk for the launcher that follows a killed one. Each program has a file
  * named after its marker, with a line for the launcher's process and one for the program's.
  */
-export class Ledger {
+export class ProcessRecords {
   private readonly self: Identity;
 
   constructor(
@@ -26,15 +26,15 @@ export class Ledger {
   }
 
   /** Comes before the program starts, so that at no moment it runs unnoted. */
-  announce(marker: string): void {
+  create(marker: string): void {
     this.append(marker, this.self);
   }
 
-  note({ marker, first }: Proof): void {
+  addProcess({ marker, first }: Proof): void {
     if (first) this.append(marker, first);
   }
 
-  strike(marker: string): void {
+  remove(marker: string): void {
     removeTempLink(marker);
     rmSync(join(this.dir, marker), { force: true });
   }
@@ -46,8 +46,8 @@ export class Ledger {
         const [launcher, first] = readFileSync(join(this.dir, marker), "utf8").split("\n").map(parseLine);
         // A copy of a home that is in use lists programs that are still looked after.
         if (launcher?.start && this.table.startOf(launcher.pid) === launcher.start) return;
-        await new Family(this.table, { marker, first }).end("SIGTERM", LEFTOVER_GRACE_MS);
-        this.strike(marker);
+        await new ProcessTree(this.table, { marker, first }).end("SIGTERM", LEFTOVER_GRACE_MS);
+        this.remove(marker);
       }),
     );
   }
