@@ -1,4 +1,4 @@
-import { accessSync, constants, readdirSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, readdirSync, statSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 
 /** The absolute path that a shell in `cwd` would run for this name. */
@@ -9,8 +9,10 @@ export function findProgram(name: string, env: NodeJS.ProcessEnv, cwd: string): 
 
 export function isFile(path: string, access = constants.R_OK): boolean {
   try {
+    // Most paths that are asked about are missing, and an exception for each is slow.
+    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
     accessSync(path, access);
-    return statSync(path).isFile();
+    return true;
   } catch {
     return false;
   }
@@ -19,7 +21,7 @@ export function isFile(path: string, access = constants.R_OK): boolean {
 /** Empty for a folder that is missing or cannot be read. */
 export function namesIn(folder: string): string[] {
   try {
-    return readdirSync(folder);
+    return existsSync(folder) ? readdirSync(folder) : [];
   } catch {
     return [];
   }

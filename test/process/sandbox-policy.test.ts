@@ -125,15 +125,23 @@ describe("a moved cache", () => {
     expect(env.npm_config_cache).toContain(join(root, "all/own"));
   });
 
-  test("of toolchains takes new ones, and those that are there stay read-only", () => {
-    const folder = "home/.local/share/uv/python";
+  test("of uv's Pythons can be written", () => {
     const { rules } = plan((root) => {
-      writeFiles(join(root, folder), { "cpython-3.12/bin/python": "", ".temp/a": "" });
+      writeFiles(root, { "data/uv/python/cpython-3.12/a": "" });
+      return { env: { HOME: join(root, "home"), XDG_DATA_HOME: join(root, "data") } };
+    });
+    expect(rules.filter((rule) => rule.includes("uv/"))).toEqual(["write data/uv/python"]);
+  });
+
+  test("of toolchains takes new ones, and those that are there stay read-only", () => {
+    const folder = "home/.rustup/toolchains";
+    const { rules } = plan((root) => {
+      writeFiles(join(root, folder), { "stable/bin/rustc": "" });
       return {};
     });
-    expect(rules.filter((rule) => rule.includes("uv"))).toEqual([
+    expect(rules.filter((rule) => rule.includes("rustup"))).toEqual([
       `write ${folder}`,
-      `read ${folder}/cpython-3.12`,
+      `read ${folder}/stable`,
     ]);
   });
 });

@@ -148,7 +148,8 @@ export function packageCaches(env: Readonly<Record<string, string>>, projectDir?
         inProject: ["uv.toml"],
       }),
       // A virtual environment links to its Python, which must therefore outlast the init command.
-      { ...movable("UV_PYTHON_INSTALL_DIR", join(xdgData, "uv/python")), holdsToolchains: true },
+      // `uv python install` also writes to one that is there.
+      movable("UV_PYTHON_INSTALL_DIR", join(xdgData, "uv/python")),
     ),
     ...usedWith(
       /^poetry\.lock$/,

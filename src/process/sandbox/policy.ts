@@ -109,7 +109,7 @@ export function policyFor(
 
 /** A tool may add a toolchain that a commit pins, but never update or remove one that the user has. */
 function toolchainsIn(folder: string): Rule[] {
-  const paths = namesIn(folder).flatMap((name) => (name.startsWith(".") ? [] : [join(folder, name)]));
+  const paths = namesIn(folder).map((name) => join(folder, name));
   return rulesFor("read", paths).filter(({ path, isFolder }) => isFolder && paths.includes(path));
 }
 
