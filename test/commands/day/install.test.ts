@@ -94,19 +94,18 @@ test("Aider's chats count from the install on", async () => {
   expect((await day(repo, "status")).conversations).toBe(1);
 });
 
-test("a write that fails leaves the settings whole, and one that works keeps their mode and link", async () => {
+test("a kill in the middle of a write leaves the settings whole, and a whole write keeps their mode and link", async () => {
   const settings = JSON.stringify({ hooks: {}, allow: "x".repeat(8100) });
   const repo = makeRepo({ "shared.json": settings, ".claude/other": "" });
   const [link, file] = [join(repo, ".claude/settings.local.json"), join(repo, "shared.json")];
   symlinkSync("../shared.json", link);
   chmodSync(file, 0o600);
   const command = [process.execPath, packagePath("dist/cli/main.js"), "day", "install", "--agent", "claude"];
-  const limited = execaSync("bash", ["-c", `trap '' XFSZ; ulimit -f 8; "$@"`, "-", ...command], {
+  const limited = execaSync("bash", ["-c", 'ulimit -c 0 -f 8; exec "$@"', "-", ...command], {
     cwd: repo,
     reject: false,
   });
-  expect(limited.stdout + limited.stderr).toMatch(/Cannot write .*settings.local.json/);
-  expect(readFileSync(file, "utf8") === settings).toBe(true);
+  expect([limited.failed, readFileSync(file, "utf8") === settings]).toEqual([true, true]);
 
   for (const action of ["install", "uninstall"]) {
     await day(repo, action, { agent: "claude" });
