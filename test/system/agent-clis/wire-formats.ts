@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 
-export type Answer = { text: string } | { tool: string; input: object };
+/** An `input` that is text goes to a tool that takes no JSON, such as Codex's `exec`. */
+export type Answer = { text: string } | { tool: string; namespace?: string; input: object | string };
 
 /** Every answer of the mock counts these tokens. `input` includes `cached`. */
 export const TOKENS = { input: 12_000, cached: 10_000, output: 500 };
@@ -41,12 +42,15 @@ export function openaiStream(answer: Answer) {
   const item =
     "text" in answer
       ? { type: "message", role: "assistant", content: [{ type: "output_text", text: answer.text }] }
-      : {
-          type: "function_call",
-          call_id: newId("call"),
-          name: answer.tool,
-          arguments: JSON.stringify(answer.input),
-        };
+      : typeof answer.input === "string"
+        ? { type: "custom_tool_call", call_id: newId("call"), name: answer.tool, input: answer.input }
+        : {
+            type: "function_call",
+            call_id: newId("call"),
+            name: answer.tool,
+            namespace: answer.namespace,
+            arguments: JSON.stringify(answer.input),
+          };
   const usage = {
     input_tokens: TOKENS.input,
     input_tokens_details: { cached_tokens: TOKENS.cached },
