@@ -17,6 +17,10 @@ export const signalsSchema = z.object({
   corrections: z.array(z.object({ rule: z.string(), topic: z.string().nullable() })),
   /** Which of the person's messages make up the request, from 1. */
   request: z.array(z.int()),
+  /** Fingerprints of the messages, by which a fork's copies are known. Missing in records of earlier releases. */
+  turns: z.array(z.string()).optional(),
+  /** It goes on from another conversation. The rest is about its own part. */
+  isFork: z.boolean().optional(),
 });
 
 export type Signals = z.infer<typeof signalsSchema>;
@@ -33,6 +37,8 @@ export interface Conversation {
   /** By trial, whether it was given the lesson. */
   readonly arms: Readonly<Record<string, boolean>>;
   readonly rating: "good" | "bad" | null;
+  /** How often the writer failed to read it. */
+  readonly failures: number;
   /** Null until a night has read it. */
   readonly signals: Signals | null;
 }

@@ -1,5 +1,5 @@
 // The day's records are plain files, since a hook must add to them without SQLite, also while a night runs.
-import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { type Conversation, signalsSchema } from "../model/conversation.js";
@@ -7,6 +7,8 @@ import { sha256 } from "../support/hash.js";
 import { parseJson } from "../support/parse-json.js";
 import { replaceFile } from "../support/replace-file.js";
 import { createHome, type Home } from "./home.js";
+
+const LARGEST_RECORD = 64 * 2 ** 20;
 
 /** A line of a conversation's file. Later lines win. */
 const entrySchema = z
@@ -17,6 +19,7 @@ const entrySchema = z
     section: z.string(),
     arms: z.record(z.string(), z.boolean()),
     rating: z.enum(["good", "bad"]),
+    failures: z.int(),
     signals: signalsSchema,
   })
   .partial();
@@ -42,6 +45,19 @@ export interface Offer {
 /** As the hook works it out. */
 export function conversationId(session: string): string {
   return sha256(session).slice(0, 32);
+}
+
+/** A file that cannot be read counts as one damaged line. */
+function linesOf(file: string): string[] {
+  try {
+    const stats = statSync(file, { throwIfNoEntry: false });
+    if (stats === undefined) return [];
+    return stats.isFile() && stats.size <= LARGEST_RECORD
+      ? readFileSync(file, "utf8").split("\n").filter(Boolean)
+      : [""];
+  } catch {
+    return [""];
+  }
 }
 
 export class DayBook {
@@ -71,23 +87,25 @@ export class DayBook {
     return replaceFile(join(this.dir, "trial.json"), [JSON.stringify(offers)]);
   }
 
-  /** Oldest first. */
-  conversations(): Conversation[] {
+  /** Oldest first. `warn` hears of each file of which a part or all is damaged. */
+  conversations(warn?: (text: string) => void): Conversation[] {
     const names = existsSync(this.records) ? readdirSync(this.records) : [];
     return names
       .flatMap((name) =>
-        name.endsWith(".jsonl") ? (this.conversation(name.slice(0, -".jsonl".length)) ?? []) : [],
+        name.endsWith(".jsonl") ? (this.conversation(name.slice(0, -".jsonl".length), warn) ?? []) : [],
       )
       .sort((a, b) => a.startedAt - b.startedAt);
   }
 
-  conversation(id: string): Conversation | undefined {
+  conversation(id: string, warn?: (text: string) => void): Conversation | undefined {
     const file = join(this.records, `${id}.jsonl`);
-    const lines = existsSync(file) ? readFileSync(file, "utf8").split("\n") : [];
-    const entries = lines.flatMap((line) => entrySchema.safeParse(parseJson(line)).data ?? []);
-    const [first] = entries;
+    const parsed = linesOf(file).map((line) => entrySchema.safeParse(parseJson(line)).data);
+    if (parsed.includes(undefined)) warn?.(`Skipped what is damaged in ${file}.`);
+    const entries = parsed.flatMap((entry) => entry ?? []);
+    const first = entries.find(({ agent }) => agent !== undefined);
     if (first?.agent === undefined || first.at === undefined) return undefined;
-    const last: typeof first = Object.assign({}, ...entries);
+    const last: typeof first = {};
+    for (const entry of entries) Object.assign(last, entry);
     return {
       id,
       agent: first.agent,
@@ -97,13 +115,16 @@ export class DayBook {
       section: last.section ?? null,
       arms: first.arms ?? {},
       rating: last.rating ?? null,
+      failures: last.failures ?? 0,
       signals: last.signals ?? null,
     };
   }
 
   note(id: string, entry: z.infer<typeof entrySchema>): void {
     this.create();
-    appendFileSync(join(this.records, `${id}.jsonl`), `${JSON.stringify(entry)}\n`, { mode: 0o600 });
+    const file = join(this.records, `${id}.jsonl`);
+    // A full disk may have cut the line before it short.
+    appendFileSync(file, `${existsSync(file) ? "\n" : ""}${JSON.stringify(entry)}\n`, { mode: 0o600 });
   }
 
   /** Leaves what was recorded. */

@@ -8,7 +8,7 @@ const arm = z.object({ good: z.int(), of: z.int() });
 export const statusSchema = z.object({
   agents: z.array(z.string()).describe("Empty unless it is installed"),
   consent: z.boolean().describe("To passive trials"),
-  notices: z.array(z.string()).describe("About other worktrees"),
+  notices: z.array(z.string()).describe("About other worktrees, and files that were skipped"),
   conversations: z.int(),
   unread: z.int().describe("Those that no night has read"),
   signals: z.record(z.string(), z.int()),
@@ -29,13 +29,14 @@ export const statusSchema = z.object({
 export async function showStatus(
   store: Store,
   root: string,
-  notices: string[],
+  ofWorktrees: string[],
 ): Promise<Outcome<z.infer<typeof statusSchema>>> {
   const { readDayStatus } = await import("../../commands/day/status.js");
   const { describeDay } = await import("../../stages/day/evidence.js");
   const { byNight, nameOfTrial } = await import("../../stages/report/sections/day.js");
   const status = readDayStatus(store, root);
   const { agents, conversations, unread, signals, repeated, consent } = status;
+  const notices = [...ofWorktrees, ...status.notices];
   const text = [
     ...notices,
     agents.length > 0

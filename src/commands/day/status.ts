@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import type { Conversation } from "../../model/conversation.js";
 import { type DayTrial, dayTrials, offerTrials, wentWell } from "../../stages/day/evidence.js";
 import { repeatedTopics } from "../../stages/day/topics.js";
@@ -6,9 +6,11 @@ import { noteAiderChats } from "../../stages/day/transcripts/discover.js";
 import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
 import { sum } from "../../support/stats.js";
+import { warnOnStderr } from "../../support/warn.js";
 
 export interface DayStatus {
   readonly agents: string[];
+  readonly notices: string[];
   readonly consent: boolean;
   readonly conversations: number;
   readonly unread: number;
@@ -27,20 +29,22 @@ export interface DayStatus {
   readonly trials: readonly DayTrial[];
 }
 
-function recorded(store: Store, root: string): Conversation[] {
+function recorded(store: Store, root: string, warn: (text: string) => void): Conversation[] {
   const install = store.day.install();
-  if (install?.agents.includes("aider")) noteAiderChats(store.day, root, install.since);
-  return store.day.conversations();
+  if (install?.agents.includes("aider")) noteAiderChats(store.day, root, install.since, warn);
+  return store.day.conversations(warn);
 }
 
 export function readDayStatus(store: Store, root: string): DayStatus {
-  const everything = recorded(store, root);
+  const notices: string[] = [];
+  const everything = recorded(store, root, (text) => notices.push(text));
   const conversations = everything.filter(({ agent }) => agent !== "review");
   const install = store.day.install();
   const signals = conversations.flatMap((one) => one.signals ?? []);
   const outcomes = conversations.map(wentWell);
   return {
     agents: install?.agents ?? [],
+    notices,
     consent: install?.trials ?? false,
     conversations: conversations.length,
     unread: conversations.length - signals.length,
@@ -66,8 +70,8 @@ export function readDayStatus(store: Store, root: string): DayStatus {
 export async function rateLatest(store: Store, root: string, rating: "good" | "bad"): Promise<Conversation> {
   // An interrupted turn fires no hook, but it does change the transcript.
   const activeAt = ({ lastAt, transcript }: Conversation): number =>
-    Math.max(lastAt, (transcript && statSync(transcript, { throwIfNoEntry: false })?.mtimeMs) || 0);
-  const [latest] = recorded(store, root)
+    Math.max(lastAt, transcript && existsSync(transcript) ? statSync(transcript).mtimeMs : 0);
+  const [latest] = recorded(store, root, warnOnStderr)
     .filter(({ agent }) => agent !== "review")
     .map((conversation) => ({ conversation, at: activeAt(conversation) }))
     .reverse()

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { listPages } from "../../agent-docs/files/pages.js";
 import { type Author, lessonsReplySchema } from "../../model/lesson.js";
+import type { Memo } from "../../store/memos.js";
 import { fingerprint } from "../../support/hash.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { oneLine } from "../../support/text.js";
@@ -12,22 +13,26 @@ import type { Topic } from "./topics.js";
 const MOST_RULES = 10;
 const replySchema = lessonsReplySchema.extend({ why: z.string().nullish() });
 
-const writtenMemo = ({ topic }: Topic): string => `correction:${fingerprint(topic)}`;
+const describeTopic = ({ rules, conversations }: Topic): string =>
+  `"${oneLine(rules[0] ?? "", 120)}" was said in ${conversations.length} conversations`;
 
 /** Turns a repeated correction into a lesson. The writer sees a model's wording of it, and never the person's. */
 export class CorrectionLessons {
   constructor(private readonly needs: ReadingNeeds) {}
 
   isWritten(topic: Topic): boolean {
-    return this.needs.store.recall(`${this.nameOf(topic)}:first`) !== undefined;
+    return this.needs.store.memos.proposals(this.nameOf(topic), "first").get() !== undefined;
+  }
+
+  /** How often the writer gave no answer about it. */
+  failuresOf(topic: Topic): Memo<number> {
+    return this.needs.store.memos.at(`correction:${fingerprint(topic.topic)}:failures`, z.int());
   }
 
   /** A writer that declined is asked anew when people have said it twice as often. */
-  private nameOf(topic: Topic): string {
-    const memo = writtenMemo(topic);
-    return (
-      this.needs.store.recall<string>(memo) ?? `${memo}:${Math.floor(Math.log2(topic.conversations.length))}`
-    );
+  private nameOf({ topic, conversations }: Topic): string {
+    const written = this.needs.store.memos.correctionAuthor(topic).get();
+    return written ?? `correction:${fingerprint(topic)}:${Math.floor(Math.log2(conversations.length))}`;
   }
 
   /** Like a survey, it stands at a commit, and its lesson is tried only on later ones. */
@@ -45,13 +50,19 @@ export class CorrectionLessons {
     const conversations = topic.conversations.length;
     const name = this.nameOf(topic);
     const warnOfNoLesson = (why: string): void =>
-      log.warn(
-        `"${oneLine(topic.rules[0] ?? "", 120)}" was said in ${conversations} conversations, and got no lesson: ${oneLine(why, 300)}`,
-      );
+      log.warn(`${describeTopic(topic)}, and got no lesson: ${oneLine(why, 300)}`);
     return {
       name,
       origin: { kind: "correction", commit, conversations },
-      propose: async ({ refusals, hand, showPages }) => {
+      propose: async ({ refusals, hand, showPages, room: freeSlots }) => {
+        // With nothing handed in, it is asked for again on a later night.
+        if (freeSlots() <= 0) {
+          log.emit({
+            type: "notice",
+            text: `${describeTopic(topic)}. Its lesson waits until fewer edits are on trial.`,
+          });
+          return;
+        }
         const docs = this.needs.docs.today();
         const brief = {
           ...house,
@@ -76,10 +87,14 @@ export class CorrectionLessons {
               }),
           }),
         );
-        if (answer.kind === "failed") warnOfNoLesson(answer.detail);
+        if (answer.kind === "failed") {
+          const failures = this.failuresOf(topic);
+          failures.set((failures.get() ?? 0) + 1);
+          warnOfNoLesson(answer.detail);
+        }
         if (answer.kind !== "answered") return;
         const { edits, why } = answer.value;
-        if (edits.length > 0) store.remember(writtenMemo(topic), name);
+        if (edits.length > 0) store.memos.correctionAuthor(topic.topic).set(name);
         hand(edits.slice(0, 1));
         if (edits.length === 0) warnOfNoLesson(why || "The writer gave no reason.");
       },

@@ -1,4 +1,5 @@
 // Turns transcripts into signals. Code counts what it can, and a model reads the corrections.
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { quotes } from "../../agent-docs/text/quotes.js";
 import type { Desk } from "../../machinery/desk/desk.js";
@@ -10,7 +11,7 @@ import { fitAll } from "../../support/fit.js";
 import { fingerprint } from "../../support/hash.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { oneLine } from "../../support/text.js";
-import { commitsOf } from "./commits.js";
+import { RecentCommits } from "./commits.js";
 import { topicsOf } from "./topics.js";
 import type { Transcript } from "./transcripts/transcript.js";
 
@@ -27,6 +28,7 @@ export const correctionsReplySchema = z.object({
 });
 
 type Reading = Pick<Signals, "corrections" | "request">;
+const NO_READING: Reading = { corrections: [], request: [] };
 
 interface Needs {
   readonly store: Store;
@@ -36,45 +38,92 @@ interface Needs {
 }
 
 export class Reader {
+  /** The writer will read no more in this run. */
+  hasGivenUp = false;
   private readonly role: OptionalRole;
+  private readonly commits: RecentCommits;
+  private readonly known: Map<string, Conversation>;
+  /** By a turn's key, the conversation in which it was typed. */
+  private readonly typedIn = new Map<string, string>();
 
-  constructor(private readonly needs: Needs) {
+  constructor(
+    private readonly needs: Needs,
+    conversations: readonly Conversation[],
+  ) {
     this.role = new OptionalRole("corrections", needs.desk.writer, needs.store, needs.log);
+    this.commits = new RecentCommits(needs.root);
+    this.known = new Map(conversations.map((one) => [one.id, one]));
+    for (const { id, signals } of conversations) this.claim(id, signals?.turns ?? []);
   }
 
-  /** Brings a conversation's signals up to date. Without `mayPay`, one that needs the model waits for another night. */
+  /** Whether a turn of this conversation was copied from one that was read before it. */
+  isCopy({ id }: Conversation, key: string): boolean {
+    return (this.typedIn.get(key) ?? id) !== id;
+  }
+
+  /** Brings a conversation's signals up to date. Without `mayPay`, one that needs the model waits. */
   async read(
     conversation: Conversation,
     transcript: Transcript,
     mayPay: boolean,
   ): Promise<"free" | "paid" | "waits"> {
-    const { store, root } = this.needs;
-    const { turns, endedAt, interruptions, tests, skippedLines } = transcript;
-    if (turns.length === 0) return "free";
-    const commits = await commitsOf(root, transcript);
-    const isReview = conversation.agent === "review";
+    const { isFork, endedAt, interruptions, tests, skippedLines } = transcript;
+    const { id, signals: old } = conversation;
+    const turns = transcript.turns.map(({ key }) => key);
+    this.claim(id, turns);
+    const commits = turns.length > 0 ? await this.commits.of(transcript) : [];
     // A first message corrects nothing, and matters only as the prompt of a task.
-    const needsModel = isReview || turns.length > 1 || commits.length > 0;
-    const version = fingerprint([needsModel, turns.map(({ said }) => said)]);
-    const known = conversation.signals?.version === version ? conversation.signals : null;
+    const answersEarlierWork = isFork || conversation.agent === "review";
+    const needsModel = turns.length > (answersEarlierWork ? 0 : 1) || commits.length > 0;
+    const version = fingerprint([needsModel, transcript.turns.map(({ said }) => said)]);
+    const known = old?.version === version ? old : null;
     const isPaid = needsModel && known === null;
-    if (isPaid && !mayPay) return "waits";
-    const reading = isPaid
-      ? await this.ask(transcript, isReview)
-      : (known ?? { corrections: [], request: [] });
-    if (reading === null) return "waits";
-    const { corrections, request } = reading;
-    const signals = { version, endedAt, interruptions, tests, commits, skippedLines, corrections, request };
-    if (JSON.stringify(signals) !== JSON.stringify(conversation.signals))
-      store.day.note(conversation.id, { signals });
+    const reading = isPaid ? mayPay && (await this.ask(conversation, transcript)) : (known ?? NO_READING);
+    if (!reading) {
+      // Earlier releases numbered the messages otherwise.
+      if (old && !old.turns && old.request.length > 0) this.note(conversation, { ...old, request: [] });
+      return "waits";
+    }
+    const { corrections } = reading;
+    // A fork's own messages are only the end of a request.
+    const request = isFork ? [] : reading.request;
+    const signals = {
+      version,
+      endedAt,
+      interruptions,
+      tests,
+      commits,
+      skippedLines,
+      corrections,
+      request,
+      turns,
+      isFork,
+    };
+    if (!isDeepStrictEqual(signals, old)) this.note(conversation, signals);
     return isPaid ? "paid" : "free";
   }
 
-  private async ask({ turns }: Transcript, isReview: boolean): Promise<Reading | null> {
-    const { store, desk } = this.needs;
+  private claim(id: string, keys: readonly string[]): void {
+    for (const key of keys) if (!this.typedIn.has(key)) this.typedIn.set(key, id);
+  }
+
+  private note(conversation: Conversation, signals: Signals): void {
+    this.needs.store.day.note(conversation.id, { signals });
+    this.known.set(conversation.id, { ...conversation, signals });
+  }
+
+  private async ask(
+    { id, agent, failures, transcript }: Conversation,
+    { turns }: Transcript,
+  ): Promise<Reading | null> {
+    const { store, log, desk } = this.needs;
     const shown = turns.slice(0, MOST_TURNS);
-    const typed = turns.map(({ said }) => said).join("\n");
-    const topics = topicsOf(store.day.conversations()).slice(-MOST_TOPICS);
+    if (shown.length < turns.length)
+      log.warn(
+        `Only the first ${MOST_TURNS} of ${turns.length} messages are read in ${transcript ?? "a pull request"}.`,
+      );
+    const typed = shown.map(({ said }) => said).join("\n");
+    const topics = topicsOf([...this.known.values()]).slice(-MOST_TOPICS);
     const answer = await this.role.ask((isUnproven) =>
       desk.ask({
         role: "corrections",
@@ -85,7 +134,10 @@ export class Reader {
         ),
         render: (room) =>
           renderPrompt("corrections", {
-            what: isReview ? "the review comments on a pull request" : "a conversation with a coding agent",
+            what:
+              agent === "review"
+                ? "the review comments on a pull request"
+                : "a conversation with a coding agent",
             messages: fitAll(
               shown.map(
                 ({ said, reply }, at) =>
@@ -97,6 +149,8 @@ export class Reader {
           }),
       }),
     );
+    this.hasGivenUp = answer === null || answer.kind === "stopped";
+    if (answer?.kind === "failed" && !answer.isUnknownRole) store.day.note(id, { failures: failures + 1 });
     if (answer?.kind !== "answered") return null;
     return {
       request: answer.value.request.filter((number) => number >= 1 && number <= shown.length),

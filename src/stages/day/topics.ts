@@ -12,16 +12,16 @@ export interface Topic {
 
 export function topicsOf(conversations: readonly Conversation[]): Topic[] {
   const topics = new Map<string, Topic>();
+  const counted = new Set<string>();
   for (const conversation of conversations) {
-    for (const { topic, rule } of conversation.signals?.corrections ?? []) {
-      if (topic === null) continue;
+    const { id, signals } = conversation;
+    for (const { topic, rule } of signals?.corrections ?? []) {
+      // Earlier releases knew a fork only by its having all the same messages.
+      const mention = `${signals?.turns ? id : signals?.version} ${topic}`;
+      if (topic === null || counted.has(mention)) continue;
+      counted.add(mention);
       const known = topics.get(topic) ?? { topic, rules: [], conversations: [] };
       topics.set(topic, known);
-      // A conversation that was forked from another begins with the same messages.
-      const isCounted = known.conversations.some(
-        ({ signals }) => signals?.version === conversation.signals?.version,
-      );
-      if (isCounted) continue;
       known.rules.push(rule);
       known.conversations.push(conversation);
     }

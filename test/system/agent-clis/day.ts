@@ -90,15 +90,18 @@ export async function checkDay(name: RealProgram) {
       assert.deepEqual(reached, given);
 
       const transcript = await readTranscript(conversation, (text) => text);
-      assert.deepEqual(transcript.turns, [
-        { said: REQUEST, reply: "I added it." },
-        { said: CORRECTION, reply: "Mended." },
-      ]);
+      assert.deepEqual(
+        transcript.turns.map(({ said, reply }) => ({ said, reply })),
+        [
+          { said: REQUEST, reply: "I added it." },
+          { said: CORRECTION, reply: "Mended." },
+        ],
+      );
       assert.deepEqual([transcript.tests, transcript.skippedLines], ["failed", 0]);
       assert.ok(transcript.calls.includes("greeting.txt"));
 
       book.purge();
-      await notePastConversations(book, repo, env);
+      notePastConversations(book, repo, env, assert.fail);
       const found = book.conversations().map(({ id, transcript }) => [id, transcript]);
       assert.deepEqual(
         found,

@@ -54,23 +54,34 @@ function offers(): Offer[] {
   }
 }
 
+function trialsIn(file: string): string[] {
+  try {
+    return Object.keys(JSON.parse(readFileSync(file, "utf8").split("\n", 1)[0] ?? "").arms ?? {});
+  } catch {
+    return [];
+  }
+}
+
 function record(input: Record<string, unknown>): void {
   const session = field(input, "conversation_id", "session_id", "sessionId");
   if (session === undefined || (event !== "start" && event !== "stop")) return;
+  // Copilot CLI fires it for a sub-agent too, with the transcript of its parent.
+  if (field(input, "agentId", "agent_id") !== undefined) return;
   const transcript = field(input, "transcript_path", "transcriptPath") ?? usualTranscript(session, input);
   // Not by agent, since some run each other's hooks.
   const file = join(folder, "conversations", `${hash(session).slice(0, 32)}.jsonl`);
 
   // A conversation is in the trials that it began with. The same coins fall again when it is resumed or compacted.
   const isNew = !existsSync(file);
-  const begunWith: string[] | undefined = isNew
-    ? undefined
-    : Object.keys(JSON.parse(readFileSync(file, "utf8").split("\n", 1)[0] ?? "").arms ?? {});
-  const isFresh = event === "start" && (!isNew || input.source !== "resume");
+  const begunWith = isNew ? undefined : trialsIn(file);
+  // A fork has had whatever its parent was given.
+  const isFresh = event === "start" && !(isNew && (input.source === "resume" || input.source === "fork"));
   const trials = isFresh ? offers().filter(({ id }) => begunWith?.includes(id) ?? true) : [];
   const isGiven = ({ id }: Offer): boolean => hash(`${session} ${id}`) < "8";
   const arms = isNew ? Object.fromEntries(trials.map((offer) => [offer.id, isGiven(offer)])) : undefined;
-  appendFileSync(file, `${JSON.stringify({ agent, at: Date.now(), transcript, arms })}\n`, { mode: 0o600 });
+  // A full disk may have cut the line before it short.
+  const line = `${isNew ? "" : "\n"}${JSON.stringify({ agent, at: Date.now(), transcript, arms })}\n`;
+  appendFileSync(file, line, { mode: 0o600 });
 
   const lessons = trials.filter(isGiven).map(({ text }) => text);
   if (lessons.length === 0) return;

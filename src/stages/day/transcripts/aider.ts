@@ -1,42 +1,56 @@
 // Aider keeps every chat in one Markdown file in the repository.
 import { readFileSync, statSync } from "node:fs";
 import { decode, withLf } from "../../../agent-docs/files/encoding.js";
-import type { Step } from "./lines.js";
+import { INTERRUPTED, replied, type Step, said } from "./formats/step.js";
 
 export const AIDER_HISTORY = ".aider.chat.history.md";
 const LARGEST_HISTORY = 64 * 2 ** 20;
+const HEADING = /^# aider chat started at (\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)[ \t]*$/m;
+const TYPED = "#### ";
 
 export interface Chat {
-  /** Its heading's time, which names it. */
-  readonly section: string;
   readonly startedAt: number;
   /** When the next began, or the file was last written. */
   readonly endedAt: number;
-  readonly steps: readonly Step[];
+  readonly steps: Iterable<Step>;
 }
 
-export function aiderChats(file: string): Chat[] {
+/** By the time in each one's heading. Throws if the file cannot be read. */
+export function aiderChats(file: string): ReadonlyMap<string, Chat> {
+  const chats = new Map<string, Chat>();
   const stats = statSync(file, { throwIfNoEntry: false });
-  if (!stats?.isFile() || stats.size > LARGEST_HISTORY) return [];
-  const text = withLf(decode(readFileSync(file)).text);
-  const [, ...pieces] = text.split(/^# aider chat started at (\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)[ \t]*$/m);
-  return pieces.flatMap((section, at) => {
+  if (!stats?.isFile()) return chats;
+  if (stats.size > LARGEST_HISTORY) throw new Error("it is over 64 MB. Move its older chats elsewhere");
+  const pieces = withLf(decode(readFileSync(file)).text).split(HEADING);
+  for (let at = 1; at < pieces.length; at += 2) {
+    const [section = "", text = "", next = ""] = pieces.slice(at, at + 3);
     const startedAt = Date.parse(section);
-    if (at % 2 === 1 || Number.isNaN(startedAt)) return [];
-    const endedAt = Date.parse(pieces[at + 2] ?? "") || stats.mtimeMs;
-    return [{ section, startedAt, endedAt, steps: stepsIn(pieces[at + 1] ?? "") }];
-  });
+    const steps = { [Symbol.iterator]: () => stepsIn(text) };
+    if (!Number.isNaN(startedAt))
+      chats.set(section, { startedAt, endedAt: Date.parse(next) || stats.mtimeMs, steps });
+  }
+  return chats;
 }
 
-function stepsIn(chat: string): Step[] {
-  const blocks = chat.match(/(?:^#### .*\n?)+|^> .*|(?:^(?!#### |> ).+\n*)+/gm) ?? [];
-  return blocks.flatMap((block): Step[] => {
-    const typed = block.replace(/^#### | +$/gm, "").trim();
-    // Its commands only set the chat up, but for those that carry a request.
-    if (block.startsWith("#### "))
-      return /^\/(?!ask|code|architect)/.test(typed) ? [] : [{ kind: "said", text: typed }];
-    if (block.startsWith("> Applied edit to ")) return [{ kind: "called", id: "", input: block }];
-    if (/^(> )?\^C/.test(block)) return [{ kind: "interrupted" }];
-    return block.startsWith("> ") ? [] : [{ kind: "replied", text: block.trim() }];
-  });
+function* stepsIn(chat: string): Generator<Step> {
+  const lines = chat.split("\n");
+  // Aider ends each typed line with two spaces, unless an editor has trimmed them. A heading in an answer has none.
+  const ending = lines.some((line) => line.startsWith(TYPED) && line.endsWith("  ")) ? "  " : "";
+  const kindOf = (line = "> "): string =>
+    line.startsWith(TYPED) && line.endsWith(ending) ? "typed" : /^(> |\^C)/.test(line) ? "own" : "answer";
+  for (let start = 0, end = 1; start < lines.length; start = end++) {
+    const first = lines[start] ?? "";
+    const kind = kindOf(first);
+    while (kind !== "own" && kindOf(lines[end]) === kind) end++;
+    if (kind === "answer") yield* replied(lines.slice(start, end).join("\n"));
+    else if (kind === "typed") {
+      const typed = lines
+        .slice(start, end)
+        .map((line) => line.slice(TYPED.length).trimEnd())
+        .join("\n");
+      // Its commands only set the chat up or run a shell, but for those that carry a request.
+      if (!/^(!|\/(?!ask|code|architect))/.test(typed)) yield* said(typed);
+    } else if (first.startsWith("> Applied edit to ")) yield { kind: "called", id: "", input: first };
+    else if (/^(> )?\^C/.test(first)) yield* INTERRUPTED;
+  }
 }

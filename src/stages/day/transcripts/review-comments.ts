@@ -1,88 +1,107 @@
-// Comments on pull requests, through the user's own `gh`. Each pull request counts as one conversation.
-import { setTimeout as sleep } from "node:timers/promises";
-import { execa } from "execa";
+// Comments on pull requests. Each pull request counts as one conversation.
 import { z } from "zod";
-import { parseJson } from "../../../support/parse-json.js";
-import { clip, oneLine } from "../../../support/text.js";
+import { fingerprint } from "../../../support/hash.js";
+import { clip, count } from "../../../support/text.js";
+import type { GitHub } from "./github.js";
 import type { Transcript } from "./transcript.js";
 
 const MOST_PAGES = 5;
-const MOST_WAITS = 3;
-const LONGEST_WAIT_MS = 5 * 60_000;
-const CALL_TIMEOUT_MS = 60_000;
+const MOST_LOOKUPS = 50;
+const OWN_PEOPLE = ["OWNER", "MEMBER", "COLLABORATOR"];
 
-/** Anyone can comment on a public repository, so only its own people are heard. */
 const commentSchema = z.object({
   body: z.string(),
   path: z.string(),
   pull_request_url: z.string(),
   created_at: z.iso.datetime().transform(Date.parse),
-  author_association: z.enum(["OWNER", "MEMBER", "COLLABORATOR"]),
-  user: z.object({ type: z.literal("User") }),
+  author_association: z.string(),
+  // Null for a deleted account. The name goes into a path.
+  user: z
+    .object({
+      type: z.string(),
+      login: z
+        .string()
+        .regex(/^[\w-]{1,100}$/)
+        .catch(""),
+    })
+    .nullable(),
 });
+type Comment = z.infer<typeof commentSchema>;
+
+const mayWrite = z.object({ permission: z.enum(["admin", "maintain", "write"]) });
 
 export interface Reviewed {
   /** By the pull request's address. */
   readonly transcripts: ReadonlyMap<string, Transcript>;
   /** Why some or all could not be had. */
-  readonly fault: string | null;
+  readonly faults: readonly string[];
+  /** How many were by people who are not known to belong to the repository. */
+  readonly fromOutsiders: number;
 }
 
 export async function fetchReviewComments(
-  root: string,
+  github: GitHub,
   redact: (text: string) => string,
-  signal: AbortSignal,
 ): Promise<Reviewed> {
-  const { rows, fault } = await fetchPages(root, signal);
+  const faults: string[] = [];
+  const rows = await fetchPages(github, faults);
+  const parsed = rows.flatMap((row) => commentSchema.safeParse(row).data ?? []);
+  if (parsed.length < rows.length)
+    faults.push(`${count(rows.length - parsed.length, "comment")} had an unknown form.`);
+  const comments = parsed.filter(({ user }) => user?.type === "User");
+  const heard = await byOwnPeople(github, comments, faults);
+
   const transcripts = new Map<string, Transcript>();
-  for (const comment of rows.flatMap((row) => commentSchema.safeParse(row).data ?? []).reverse()) {
-    const earlier = transcripts.get(comment.pull_request_url);
-    const said = clip(redact(`On ${comment.path}: ${comment.body}`), 4000);
-    transcripts.set(comment.pull_request_url, {
-      ...{ interruptions: 0, tests: null, calls: "", skippedLines: 0 },
-      turns: [...(earlier?.turns ?? []), { said, reply: "" }],
-      startedAt: earlier?.startedAt ?? comment.created_at,
-      endedAt: comment.created_at,
+  for (const { pull_request_url: address, path, body, created_at: at } of heard.toReversed()) {
+    const earlier = transcripts.get(address);
+    const said = clip(redact(`On ${path}: ${body}`), 4000);
+    transcripts.set(address, {
+      ...{ isFork: false, interruptions: 0, tests: null, calls: "", skippedLines: 0 },
+      turns: [...(earlier?.turns ?? []), { key: fingerprint([address, at, said]), said, reply: "" }],
+      startedAt: earlier?.startedAt ?? at,
+      endedAt: at,
     });
   }
-  return { transcripts, fault };
+  return { transcripts, faults, fromOutsiders: comments.length - heard.length };
 }
 
 /** Newest first. */
-async function fetchPages(
-  root: string,
-  signal: AbortSignal,
-): Promise<{ rows: unknown[]; fault: string | null }> {
-  const rows: unknown[] = [];
-  for (let page = 1, waits = 0; page <= MOST_PAGES && !signal.aborted; ) {
-    const path = `repos/{owner}/{repo}/pulls/comments?sort=created&direction=desc&per_page=100&page=${page}`;
-    const { stdout, stderr, code, failed } = await execa("gh", ["api", "--include", path], {
-      ...{ cwd: root, stdin: "ignore", reject: false, timeout: CALL_TIMEOUT_MS, cancelSignal: signal },
-    });
-    if (code === "ENOENT") return { rows, fault: "GitHub's CLI, gh, is not installed." };
-    const [head = "", ...body] = stdout.split(/\r?\n\r?\n/);
-    const header = (name: string): string | undefined =>
-      new RegExp(`^${name}: (.*?)\r?$`, "im").exec(head)?.[1];
-    const wait = failed && /^HTTP\S* (403|429)/.test(head) ? waitOf(header) : null;
-    if (wait !== null) {
-      if (wait > LONGEST_WAIT_MS || ++waits > MOST_WAITS)
-        return { rows, fault: `GitHub's rate limit lasts for ${Math.ceil(wait / 60_000)} more minutes.` };
-      await sleep(wait, undefined, { signal }).catch(() => {});
-      continue;
+async function fetchPages(github: GitHub, faults: string[]): Promise<unknown[]> {
+  let rows: unknown[] = [];
+  for (let page = 1; page <= MOST_PAGES; page++) {
+    const reply = await github.get(`pulls/comments?sort=created&direction=desc&per_page=100&page=${page}`);
+    if (reply.fault !== null || !Array.isArray(reply.body)) {
+      faults.push(reply.fault ?? "gh gave no list of comments.");
+      break;
     }
-    const comments = z.array(z.unknown()).safeParse(parseJson(body.join("\n"))).data;
-    if (failed || !comments) return { rows, fault: `gh said: ${oneLine(stderr || stdout)}` };
-    rows.push(...comments);
-    if (!header("link")?.includes('rel="next"')) break;
-    page++;
+    rows = rows.concat(reply.body);
+    if (!reply.hasMore) break;
   }
-  return { rows, fault: null };
+  return rows;
 }
 
-/** Null if the refusal is no rate limit. */
-function waitOf(header: (name: string) => string | undefined): number | null {
-  const seconds = Number(header("retry-after"));
-  if (seconds >= 0) return seconds * 1000;
-  if (header("x-ratelimit-remaining") !== "0") return null;
-  return Math.max(0, Number(header("x-ratelimit-reset")) * 1000 - Date.now()) + 1000 || 60_000;
+/**
+ * Anyone can comment on a public repository, so only its own people are heard. To some tokens a private member
+ * looks like an outsider, so GitHub is asked whether each of those may write.
+ */
+async function byOwnPeople(
+  github: GitHub,
+  comments: readonly Comment[],
+  faults: string[],
+): Promise<Comment[]> {
+  const isOwn = ({ author_association }: Comment): boolean => OWN_PEOPLE.includes(author_association);
+  const doubtful = new Map<string, number>();
+  for (const { user } of comments.filter((comment) => !isOwn(comment)))
+    if (user?.login) doubtful.set(user.login, (doubtful.get(user.login) ?? 0) + 1);
+  const writers = new Set<string>();
+  for (const [login] of [...doubtful].sort((a, b) => b[1] - a[1]).slice(0, MOST_LOOKUPS)) {
+    const reply = await github.get(`collaborators/${login}/permission`);
+    if (reply.fault === null) {
+      if (mayWrite.safeParse(reply.body).success) writers.add(login);
+    } else if (reply.status !== 404) {
+      faults.push(`Private members could not be told from outsiders. ${reply.fault}`);
+      break;
+    }
+  }
+  return comments.filter((comment) => isOwn(comment) || writers.has(comment.user?.login ?? ""));
 }
