@@ -7,33 +7,35 @@ import { join } from "node:path";
 import { hookCommand } from "../../src/stages/day/hooks/agents.js";
 import { packagePath } from "../../src/support/package.js";
 import { shellQuote } from "../../src/support/text.js";
-import { playTrials } from "./day-trial.js";
+import { DRIFTS, playTrials, type World } from "./day-trial.js";
 import { median } from "./median.js";
 
 const wanted = (section: string): boolean => process.argv.length < 3 || process.argv.includes(section);
-const RATES: readonly (readonly [number, number])[] = [
-  [0.3, 0.3],
-  [0.6, 0.6],
-  [0.85, 0.85],
-  [0.6, 0.7],
-  [0.6, 0.8],
-  [0.5, 0.8],
-  [0.6, 0.4],
-];
+const TRIALS = 1000;
+const SHARES = [0.1, 0.3, 0.5, 0.7, 0.9];
+const GAINS = [0, 0.1, 0.2, 0.3, -0.2];
 
 if (wanted("trials")) {
+  const range = (values: number[], unit = ""): string =>
+    `${Math.min(...values)} to ${Math.max(...values)}${unit}`;
   console.table(
-    RATES.map(([without, withIt]) => {
-      const trials = playTrials(without, withIt, 2000, process.env.SEEDS ?? "report");
-      const ending = (decision: string) => trials.filter((trial) => trial.decision === decision);
-      const share = (decision: string): string =>
-        `${((100 * ending(decision).length) / trials.length).toFixed(1)}%`;
-      const conversations = median(trials.map((trial) => trial.conversations));
+    GAINS.map((gain) => {
+      const worlds = SHARES.filter((share) => share + gain > 0.05 && share + gain < 0.95).flatMap((share) =>
+        Object.keys(DRIFTS).map((drift) =>
+          playTrials({ share, gain, drift } as World, TRIALS, process.env.SEEDS ?? "report"),
+        ),
+      );
+      const ending = (decision: string): string =>
+        range(
+          worlds.map((trials) => (100 * trials.filter((one) => one.decision === decision).length) / TRIALS),
+          "%",
+        );
+      const conversations = range(worlds.map((trials) => median(trials.map((one) => one.conversations))));
       return {
-        without,
-        with: withIt,
-        promoted: share("promote"),
-        withdrawn: share("withdraw"),
+        gain,
+        worlds: worlds.length,
+        promoted: ending("promote"),
+        withdrawn: ending("withdraw"),
         conversations,
       };
     }),

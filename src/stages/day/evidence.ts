@@ -2,16 +2,17 @@
 import { addedText } from "../../agent-docs/editing/change.js";
 import type { Conversation } from "../../model/conversation.js";
 import type { EditRow } from "../../model/rows.js";
+import type { Outcome } from "../../statistics/proportions.js";
 import type { Offer } from "../../store/day-book.js";
 import type { Store } from "../../store/store.js";
 import { fingerprint } from "../../support/hash.js";
 import { count } from "../../support/text.js";
-import { type DayVerdict, judge, type Tally } from "./posterior.js";
+import { type DayVerdict, judge } from "./verdict.js";
 
 /** Claude Code takes 10,000 characters from a hook. */
 const MOST_OFFERED_CHARS = 9000;
 
-export interface DayTrial extends Offer, Tally, DayVerdict {
+export interface DayTrial extends Offer, DayVerdict {
   /** Null for the response style. */
   readonly edit: EditRow | null;
 }
@@ -19,17 +20,17 @@ export interface DayTrial extends Offer, Tally, DayVerdict {
 /** Null while nothing is known of it. The person's own word outweighs every signal. */
 export function wentWell({ rating, signals }: Conversation): boolean | null {
   if (rating !== null) return rating === "good";
-  if (signals === null) return null;
+  if (signals === null || signals.turns?.length === 0) return null;
   if (signals.corrections.length > 0) return false;
   return signals.commits.length > 0 || (signals.interruptions === 0 && signals.tests !== "failed");
 }
 
-function tallyOf(id: string, conversations: readonly Conversation[]): Tally {
-  const arm = (isGiven: boolean): Tally["given"] => {
-    const outcomes = conversations.flatMap((one) => (one.arms[id] === isGiven ? (wentWell(one) ?? []) : []));
-    return { good: outcomes.filter(Boolean).length, of: outcomes.length };
-  };
-  return { given: arm(true), withheld: arm(false) };
+/** A fork has had whatever its parent was given, so it is on neither side. */
+function outcomesOf(id: string, conversations: readonly Conversation[]): Outcome[] {
+  return conversations.flatMap((one) => {
+    const [isGiven, isGood] = [one.arms[id], wentWell(one)];
+    return isGiven === undefined || isGood === null || one.signals?.isFork ? [] : [{ isGiven, isGood }];
+  });
 }
 
 function textOf(edit: EditRow): string {
@@ -57,10 +58,7 @@ export function dayTrials(store: Store, conversations = store.day.conversations(
     ...live.map((edit) => ({ id: String(edit.id), text: textOf(edit), edit })),
     ...earlier.map((edit) => ({ id: String(edit.id), text: "", edit })),
   ];
-  return offers.map((offer) => {
-    const tally = tallyOf(offer.id, conversations);
-    return { ...offer, ...tally, ...judge(tally) };
-  });
+  return offers.map((offer) => ({ ...offer, ...judge(outcomesOf(offer.id, conversations)) }));
 }
 
 /** Tells the hook what is on trial now. */
@@ -77,7 +75,7 @@ export async function offerTrials(store: Store): Promise<void> {
   await store.day.offer(offers);
 }
 
-export function describeDay({ given, withheld, decision, chance, more, text }: DayTrial): string {
+export function describeDay({ given, withheld, decision, chance, more, text, edit }: DayTrial): string {
   const counts = `${given.good} of ${count(given.of, "conversation")} went well with it, and ${withheld.good} of ${withheld.of} without.`;
   const percent = Math.min(99, Math.max(1, Math.round(100 * chance)));
   const verdict = {
@@ -85,8 +83,11 @@ export function describeDay({ given, withheld, decision, chance, more, text }: D
       text === ""
         ? "It is no longer given out."
         : `A verdict needs about ${count(more, "more conversation")}.`,
-    promote: "That is sure enough to keep it.",
-    withdraw: "It seems to harm, and is withdrawn.",
+    promote: "That is enough to keep it.",
+    withdraw:
+      edit?.state === "kept"
+        ? `It seems to harm, and is no longer given out. It stays kept unless you reject edit ${edit.id}.`
+        : "It seems to harm, and is withdrawn.",
     unclear: "Any effect is too small to see, so it is no longer given out.",
   }[decision];
   return `${counts} Chance that it helps: ${percent}%. ${verdict}`;
