@@ -2,8 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execaSync } from "execa";
 import { expect, test } from "vitest";
+import { createGate } from "../../../src/stages/trial/gate/gates.js";
 import { conversationId } from "../../../src/store/day-book.js";
 import { featureRepo, scriptedNight } from "../../helpers/cli.js";
+import { customRepo } from "../../helpers/custom.js";
 import { converse, fire } from "../../helpers/day.js";
 import { git, writeFiles } from "../../helpers/repo.js";
 
@@ -136,3 +138,101 @@ test("conversations from before the install are read only when asked, and only t
   await night.run("--past-conversations");
   expect(night.calls("corrections")).toHaveLength(1);
 });
+
+/** Each word is a topic. The writer gives no answer about "broken". */
+const topical = {
+  corrections: ({ prompt }) => ({
+    corrections: [...prompt.matchAll(/Mind (\w+)/g)].map(([, topic]) => ({
+      rule: `About ${topic}.`,
+      lasting: true,
+      topic,
+    })),
+  }),
+  survey: () => ({ edits: [] }),
+  write: ({ prompt, page }) =>
+    prompt.includes("About broken")
+      ? "No JSON"
+      : { edits: [page("docs/money.md", "# Money\n\nHold every amount as whole cents.\n")] },
+};
+
+function correctTwice({ folder, repo }, ...topics) {
+  for (const sessionId of ["a", "b"]) {
+    const lines = ["Add it", ...topics.map((topic) => `Mind ${topic}`)].map((content, at) =>
+      JSON.stringify({ type: "user", uuid: sessionId + at, sessionId, cwd: repo, message: { content } }),
+    );
+    writeFiles(folder, { [`.claude/projects/here/${sessionId}.jsonl`]: lines.join("\n") });
+  }
+}
+
+test("'survey' makes lessons of corrections with no attempt, past one that fails and once a slot is free", async () => {
+  const night = scriptedNight(featureRepo(2), topical);
+  correctTwice(night, "broken", "cents");
+  const survey = async () => (await night.spend(["survey"], "--past-conversations")).json;
+  const { estimate } = (await night.cli("survey", "--dry-run", "--past-conversations")).json;
+  expect(estimate.costUsd).toBeGreaterThan((await night.cli("survey", "--dry-run")).json.estimate.costUsd);
+
+  await night.spend(["survey"]);
+  expect(night.calls("corrections")).toEqual([]);
+  const others = night.store((store) =>
+    Array.from({ length: createGate("forward").maxOpen }, (_, n) => addEditAt(store, `docs/${n}.md`).id),
+  );
+  expect((await survey()).lessons).toEqual([]);
+  expect(night.calls("write")).toEqual([]);
+
+  await night.cli("reject", String(others[0]), "--why", "It makes room.");
+  const { lessons, report } = await survey();
+  expect(lessons).toMatchObject([{ path: "docs/money.md", state: "untested", conversations: 2 }]);
+  expect(lessons[0].diff).toContain("\n+Hold every amount as whole cents.\n");
+  expect(readFileSync(report, "utf8")).toContain("1 from corrections");
+  expect(["agent", "corrections", "survey"].map((role) => night.calls(role).length)).toEqual([0, 2, 1]);
+});
+
+test("a night with other limits buys no second survey", async () => {
+  const night = scriptedNight(await customRepo(130), { survey: () => ({ edits: [] }) });
+  await night.spend(["survey"], "--max-cost", "1000");
+  await night.run("--commits", "1", "--max-attempts", "1");
+  expect(night.calls("survey")).toHaveLength(1);
+});
+
+test("conversations that go badly drop a lesson without barring it, and leave a kept one kept", async () => {
+  const night = scriptedNight(featureRepo(0), script);
+  await night.cli("day", "install", "--agent", "claude", "--trials");
+  await night.run();
+  const ids = night.store((store) => {
+    const barred = { state: "rejected", cause: "harmful", reason: "By day, it went badly." };
+    const edits = [{}, { state: "kept" }, barred].map((fields, n) =>
+      addEditAt(store, `docs/${n}.md`, fields),
+    );
+    for (let n = 0; n < 40; n++) {
+      const arms = Object.fromEntries(edits.slice(0, 2).map(({ id }) => [id, n % 2 === 0]));
+      store.day.note(conversationId(`s${n}`), {
+        agent: "claude",
+        at: n,
+        arms,
+        rating: n % 2 === 0 ? "bad" : "good",
+      });
+    }
+    return edits.map(({ id }) => id);
+  });
+  await night.run();
+  expect(night.store((store) => ids.map((id) => store.edits.get(id)))).toMatchObject([
+    { state: "rejected", cause: "no-gain" },
+    { state: "kept" },
+    { state: "rejected", cause: "no-gain" },
+  ]);
+});
+
+function addEditAt(store, path, fields = {}) {
+  return store.edits.insert({
+    ...{
+      path,
+      content: `Notes for ${path}\n`,
+      before: null,
+      summary: path,
+      reasoning: "",
+      appliesTo: [],
+      sourceTasks: [],
+    },
+    ...{ state: "open", runId: store.runs.all()[0].id, createdAt: Date.now(), ...fields },
+  });
+}
