@@ -77,7 +77,9 @@ export async function nodeTestCommand(folder: Folder): Promise<string | undefine
     ...[...RUNNERS.keys()].filter((name) => dependencies.includes(name)).map((name) => [name]),
   ];
   for (const words of steps) {
-    const command = forChosenFiles(words, EXEC[manager] ?? "");
+    // borp wraps Node's runner, and would add every file that its config lists.
+    const isPlainBorp = words.includes("borp") && !folder.files.has("tsconfig.json");
+    const command = forChosenFiles(isPlainBorp ? [...words, "--test"] : words, EXEC[manager] ?? "");
     if (command) return command;
   }
   return scripts.test && !scripts.test.includes("no test specified") ? `${manager} run test` : undefined;

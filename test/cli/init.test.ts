@@ -31,7 +31,7 @@ const scripts = (scripts, more = {}) => ({ "package.json": JSON.stringify({ scri
 test.for([
   [
     scripts({ test: "npm run lint && npm run unit", lint: "eslint", unit: "borp --coverage" }),
-    "npx --no-install borp {files}",
+    "node --test {files}",
   ],
   [
     { ...scripts({ test: "cross-env TZ=UTC c8 mocha -r ts-node/register 'test/**/*.ts'" }), "yarn.lock": "" },
