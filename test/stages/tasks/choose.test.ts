@@ -46,16 +46,18 @@ test("a comparison starts with changes of substance, and takes one of a set of t
   commit(repo, "Add a cache", { "cache.js": lines("cache", 40), "cache.test.js": "check();\n" });
   commit(repo, "Annotate Overlay for Postgres", { "types.js": lines("overlay", 30) });
   commit(repo, "Annotate Reverse for Postgres", { "types.js": lines("overlay", 30) + lines("reverse", 30) });
-  commit(repo, "Mend a typo", { "small.js": "a();\n", "small.test.js": "check();\n" });
+  commit(repo, "chore: sort", { "sorted.js": lines("sorted", 40), "sorted.test.js": "check();\n" });
+  commit(repo, "Mend a bound", { "small.js": "a();\n", "small.test.js": "check();\n" });
   commit(repo, "Move the old code", { "old.js": null, "new.js": lines("  old", 60) });
   commit(repo, "Explain", { "README.md": lines("text", 50) });
 
   const source = await sourceFor(repo);
   expect((await mostSubstantialFirst(source, source.candidates)).map(({ title }) => title)).toEqual([
-    "Annotate Reverse for Postgres",
     "Add a cache",
+    "Annotate Reverse for Postgres",
+    "chore: sort",
     "Annotate Overlay for Postgres",
-    "Mend a typo",
+    "Mend a bound",
     "Move the old code",
     "Explain",
     "Start",

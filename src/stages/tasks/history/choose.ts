@@ -26,8 +26,10 @@ export interface Outlook<T> {
 
 /** Commits that are looked at for each one that is taken. */
 const CHOICE = 4;
-/** To find that many of substance, the choice goes back this many times as far. */
-const FURTHEST = 3;
+/** Where few of those have substance, the choice goes back until it has this many for each. Old code may not build. */
+const FEWEST = 1.5;
+/** But never further than this many commits for each. */
+const FURTHEST = 12;
 
 /** Commits that change only these are mostly upkeep: CI, tools' settings and lists of dependencies. */
 const UPKEEP =
@@ -37,15 +39,14 @@ export function codeAmong(files: readonly string[]): string[] {
   return files.filter((path) => !UPKEEP.test(path) && isCode({ path, binary: false, generated: false }));
 }
 
-/**
- * The newest commits of substance, some four for each task that can be paid for. Lesser ones only fill up to
- * one for each. `prospects` is oldest first.
- */
+/** The newest commits of substance. Lesser ones only fill up to one for each task. `prospects` is oldest first. */
 export function recentStretch<T extends Prospect>(prospects: readonly T[], affordable: number): T[] {
   const wanted = Math.max(1, affordable);
-  const recent = prospects.filter(hasCode).slice(-FURTHEST * CHOICE * wanted);
+  const recent = prospects.filter(hasCode).slice(-FURTHEST * wanted);
   const least = Math.min(OF_SUBSTANCE, recent.map(substanceOf).sort((a, b) => b - a)[wanted - 1] ?? 0);
-  return recent.filter((prospect) => substanceOf(prospect) >= least).slice(-CHOICE * wanted);
+  const isGood = (prospect: T): boolean => substanceOf(prospect) >= least;
+  const near = recent.slice(-CHOICE * wanted).filter(isGood).length;
+  return recent.filter(isGood).slice(-Math.max(near, Math.ceil(FEWEST * wanted)));
 }
 
 /**

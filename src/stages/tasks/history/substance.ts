@@ -10,8 +10,13 @@ const FULL_LINES = 25;
 const LONG_LINES = 150;
 /** A change of more files than this is rarely one request. */
 const SPRAWLING = 20;
-const WITHOUT_TESTS = 0.65;
+/** Under the bar: with no tests, nothing shows whether an attempt is right, or tests as the maintainers do. */
+const WITHOUT_TESTS = 0.55;
 const AS_TWIN = 0.3;
+const AS_UPKEEP = 0.3;
+/** Many lines, and little to decide. */
+const SAYS_UPKEEP =
+  /^(chore|ci|docs?|style|build|tests?)\b[(:!]|\b(renam(e[ds]?|ing)|reformat\w*|(es)?lint|spelling|typos?)\b/i;
 /** Twins are looked for among this many of the commits that were preferred at each file. */
 const MOST_COMPARED = 50;
 
@@ -26,7 +31,7 @@ export interface Change {
 export function substanceOfEach(changes: readonly Change[]): number[] {
   const rated = changes.map((change) => ({
     change,
-    substance: bySize(change),
+    substance: alone(change),
     words: stemsOf(change.subject.slice(0, 200).replace(/\d+/g, "")),
   }));
   const preferredAt = new Map<string, Set<string>[]>();
@@ -41,10 +46,10 @@ export function substanceOfEach(changes: readonly Change[]): number[] {
   return rated.map(({ substance }) => substance);
 }
 
-function bySize({ sources, size }: Change): number {
+function alone({ subject, sources, size }: Change): number {
   if (size === null) return 0;
   const lines = Math.min(1, size.source / FULL_LINES, LONG_LINES / size.source, SPRAWLING / sources.length);
-  return lines * (size.tests > 0 ? 1 : WITHOUT_TESTS);
+  return lines * (size.tests > 0 ? 1 : WITHOUT_TESTS) * (SAYS_UPKEEP.test(subject) ? AS_UPKEEP : 1);
 }
 
 function areAlike(a: ReadonlySet<string>, b: ReadonlySet<string>): boolean {
