@@ -1,6 +1,7 @@
 // Folders that a build writes or empties, and those of which it takes every file.
 import { posix } from "node:path";
-import { GitError, git } from "../../workspace/git.js";
+import { git } from "../../workspace/git.js";
+import { nothingFound } from "../text/search.js";
 
 /** Files that hold a repository's build commands or their settings. */
 export const BUILD_FILE =
@@ -41,22 +42,9 @@ export async function embeddedFolders(root: string): Promise<{ folder: string; b
   const code = ["go", "rs", "js", "jsx", "mjs", "ts", "tsx", "vue", "svelte", "astro"].map(
     (end) => `*.${end}`,
   );
-  const args = [
-    "grep",
-    "-I",
-    "-z",
-    "-E",
-    "--no-line-number",
-    "--no-column",
-    "--no-recurse-submodules",
-    EMBEDS,
-  ];
-  const found = await git(root, [...args, "--", ...code], { env: { GIT_LITERAL_PATHSPECS: "0" } }).catch(
-    (error) => {
-      if (error instanceof GitError && error.exitCode === 1) return "";
-      throw error;
-    },
-  );
+  const grep = "grep -I -z -E --no-line-number --no-column --no-recurse-submodules".split(" ");
+  const env = { GIT_LITERAL_PATHSPECS: "0" };
+  const found = await git(root, [...grep, EMBEDS, "--", ...code], { env }).catch(nothingFound);
   return found.split("\n").flatMap((row) => {
     const [by = "", line = ""] = row.slice(0, 2000).split("\0");
     const isGo = by.endsWith(".go");

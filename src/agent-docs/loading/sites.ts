@@ -17,7 +17,7 @@ const GENERATOR =
   /(^|\/)(mkdocs\.ya?ml|zensical\.toml|docusaurus\.config\.\w+|_config\.ya?ml|\.(vitepress|vuepress)\/config\.\w+|\.gitbook\.ya?ml|\.readthedocs\.ya?ml|_(quarto|pkgdown)\.ya?ml|(mint|docfx|typedoc)\.json|(antora|retype|myst)\.ya?ml|rspress\.config\.\w+|book\.toml)$/;
 /** These say so only in a folder of docs. */
 const IN_DOCS =
-  /^(docs?|website|site)\/((source|src)\/)?(conf\.py|index\.html|\.nojekyll|CNAME|package\.json|docs\.json|_sidebar\.md|_?meta\.(json|[jt]s)|_category_\.json|SUMMARY\.md|make\.jl|(hugo|config)\.(toml|ya?ml)|astro\.config\.\w+)$/;
+  /^(docs?|website|site)\/((source|src)\/)?(conf\.py|index\.(html|mdx?|rst)|\.nojekyll|CNAME|package\.json|docs\.json|_sidebar\.md|_?meta\.(json|[jt]s)|_category_\.json|SUMMARY\.md|make\.jl|(hugo|config)\.(toml|ya?ml)|astro\.config\.\w+)$/;
 const SOURCE_KEY = /^[ \t]*["']?(?:docs_dir|src|out|output-dir)["']? *[:=] *["']?([\w./-]+)/m;
 /** A workflow or script that builds or uploads `docs`. */
 const PIPELINE = /^(\.github\/workflows\/[^/]+\.ya?ml|package\.json|netlify\.toml)$/;

@@ -5,11 +5,14 @@ import { alwaysLoadedPlace, describePlaces } from "../../../src/agent-docs/editi
 import { houseOf } from "../../../src/agent-docs/editing/scope.js";
 import { listPages, pageText } from "../../../src/agent-docs/files/pages.js";
 import { Timeline } from "../../../src/agent-docs/timeline.js";
+import { updateBranch } from "../../../src/stages/branch/branch.js";
 import { checkEdit } from "../../../src/stages/guards/admit.js";
 import { Guards } from "../../../src/stages/guards/guards.js";
+import { wholeProposal } from "../../../src/stages/guards/reply.js";
 import { reconcile } from "../../../src/stages/trial/reconcile.js";
 import { openRepository } from "../../../src/workspace/repository.js";
 import { docSet } from "../../agent-docs/helpers.js";
+import { commit, git } from "../../helpers/repo.js";
 import { morning } from "../../helpers/seeded.js";
 import { addTask } from "../report/stores.js";
 
@@ -45,7 +48,11 @@ async function setUp(files, house = houseOf({})) {
     return store.edits.get(store.edits.count("1"));
   }
   const tasks = (...diffs) => diffs.map((realDiff) => ({ ...addTask(store, run, { realDiff }), realDiff }));
-  return { ...night, dir: night.repo, repo, docs, house, hooked, send, tasks };
+  const onBranch = async () => {
+    expect(await updateBranch(await openRepository(night.repo), store, [])).toBeNull();
+    return `${git(night.repo, "show", "nightschool/docs:AGENTS.md")}\n`;
+  };
+  return { ...night, dir: night.repo, onBranch, repo, docs, house, hooked, send, tasks };
 }
 
 test("a page that was shown in part takes a replacement, but is never replaced or deleted whole", async () => {
@@ -78,16 +85,18 @@ test.each([
   ["## Testing\n\n- Seed all chance.", undefined, "- Use vitest.\n- Seed all chance.\n\n## Licence"],
   ["- Prefer small modules.", "Style", "MIT\n\n## Style\n\n- Prefer small modules.\n"],
   ["- Prefer small modules.", undefined, "MIT\n\n## Conventions\n\n- Prefer small modules.\n"],
-])("%j under %s goes below a heading where it belongs", async (content, under, expected) => {
-  const { send } = await setUp({
-    "AGENTS.md": "# App\n\n## Testing\n\n- Use vitest.\n\n## Licence\n\nMIT\n",
-  });
-  expect((await send({ content, under, append: true })).content).toContain(expected);
+])("%j under %s goes below a heading where it belongs", (content, under, expected) => {
+  const docs = docSet({ "AGENTS.md": "# App\n\n## Testing\n\n- Use vitest.\n\n## Licence\n\nMIT\n" });
+  const lesson = { ...LESSON, path: "AGENTS.md", content, under, append: true };
+  expect(wholeProposal(lesson, docs).content).toContain(expected);
 });
 
 test.each([300, 900])("the always-loaded page is read in full beside %i lines of notes", async (lines) => {
   const own = `# App\n\nIntro\n\n## Code\n\n${notes(lines)}`;
-  const { send, tasks, docs, house, call, read } = await setUp({ "AGENTS.md": own, "CLAUDE.md": "Mine\n" });
+  const { send, tasks, store, docs, house, call, read, onBranch } = await setUp({
+    "AGENTS.md": own,
+    "CLAUDE.md": "Mine\n",
+  });
   expect(await send({ content: "- One more line.", append: true })).toMatchObject({ guard: "size" });
   expect(describePlaces(docs.places, listPages(docs.own), house.scope)).toContain("AGENTS.md takes no more");
 
@@ -99,8 +108,9 @@ test.each([300, 900])("the always-loaded page is read in full beside %i lines of
   const page = await send({ path, content: PAGE, append: true }, origin);
   expect(page).toMatchObject({ state: "open", origin: "patterns", sourceTasks: [2, 3] });
   const section = `## How changes are written here\n\n${PAGE.slice(8).replaceAll("## ", "### ")}`;
-  await call("apply", { ids: [page.id] });
-  for (const text of [pageText(docs.with([], [page.id], [page.id]), path), read(path)]) {
+  store.edits.update(page.id, { state: "kept" });
+  await call("apply");
+  for (const text of [pageText(docs.with([], [page.id], [page.id]), path), await onBranch(), read(path)]) {
     expect(text.slice(0, 32_768)).toContain(section);
     expect(text.replace(`\n${section}`, "")).toBe(own);
   }
@@ -134,7 +144,7 @@ test.each([
   ["kept", false],
   ["kept", true],
 ])("a revision takes the place of an edit that is %s (applied later: %s)", async (state, isApplied) => {
-  const { send, tasks, store, docs, hooked, call, read } = await setUp({
+  const { send, tasks, store, docs, hooked, call, read, dir, onBranch } = await setUp({
     "AGENTS.md": "# Rules\n\nBe brief.\n",
   });
   const old = await send({ content: PAGE, append: true }, { kind: "patterns", tasks: tasks("") });
@@ -155,6 +165,8 @@ test.each([
   if (isApplied) await call("apply");
   store.edits.update(old.id, { state: "retired", cause: "superseded" });
   store.edits.update(revision.id, { state: "kept" });
+  if (isApplied) commit(dir, "Take the first version", {});
+  expect(await onBranch()).toBe(revision.content);
   await call("apply");
   expect(read("AGENTS.md")).toBe(revision.content);
   expect((await call("apply")).json.files).toEqual([]);
