@@ -26,9 +26,10 @@ export interface Sighting {
   readonly isDeclared: boolean;
 }
 
-/** Reading every old version would take minutes. These newest are read, and those from when the docs were written. */
-const NEWEST_VERSIONS = 150;
+/** Reading every old version would take minutes. Those from when the docs were written are read, and then the newest. */
 const MOST_VERSIONS = 6000;
+const NEWEST_VERSIONS = 200;
+const NEWEST_BYTES = 2 ** 20;
 /** Versions that are read at once to narrow down a removal. */
 const PROBES = 6;
 const MOST_HOPS = 6;
@@ -46,31 +47,42 @@ function listedIn(kind: Name["kind"], path: string, bytes: Buffer): string[] {
   return kind === "script" ? readManifest(text).scripts : readTargets(path, text);
 }
 
-/** Where the names were last defined, by `keyOf`. */
+interface Version {
+  readonly change: FileChange;
+  readonly kind: Name["kind"];
+}
+
+/** The old versions of the files that can define such names, newest first, parted by whether they stood at one of `ages`. */
+function oldVersions(
+  history: History,
+  kinds: readonly Name["kind"][],
+  ages: readonly number[],
+): { likely: Version[]; newest: Version[] } {
+  const [likely, newest]: [Version[], Version[]] = [[], []];
+  const oldest = Math.max(0, ...ages);
+  for (const { age, commit, changes } of history.steps) {
+    if (commit !== null && age > oldest && newest.length === NEWEST_VERSIONS) break;
+    // Docs are often written from the code as it was just before their own commit.
+    const nextAge = Math.min(...ages.filter((other) => other >= age));
+    for (const change of changes) {
+      const kind = change.before === null ? undefined : kinds.find((one) => holds(one, change.path));
+      if (kind === undefined) continue;
+      const isLikely = commit === null || nextAge <= (change.previous?.step.age ?? history.steps.length);
+      if (isLikely) likely.push({ change, kind });
+      else if (newest.length < NEWEST_VERSIONS) newest.push({ change, kind });
+    }
+  }
+  return { likely: likely.slice(0, MOST_VERSIONS), newest };
+}
+
+/** Where the names were once defined, by `keyOf`. */
 export async function findSightings(
   history: History,
   names: readonly Reference[],
 ): Promise<Map<string, Sighting>> {
-  const ages = [...(await firstNamed(history, names))];
   const kinds = [...new Set(names.map(({ kind }) => kind))];
-  const versions = [...history.byPath].flatMap(([path, changes]) => {
-    const kind = kinds.find((one) => holds(one, path));
-    if (kind === undefined) return [];
-    return changes.flatMap((change, at) => {
-      const born = changes[at + 1]?.step.age ?? Number.POSITIVE_INFINITY;
-      // Docs are often written from the code as it was just before their own commit.
-      const isThen = ages.some((age) => change.step.age <= age && age <= born);
-      return change.before === null ? [] : [{ change, kind, isThen }];
-    });
-  });
-  versions.sort((a, b) => a.change.step.age - b.change.step.age);
-  const wanted = kinds.flatMap((kind) =>
-    versions
-      .filter((version) => version.kind === kind)
-      .filter(({ isThen, change }, at) => isThen || at < NEWEST_VERSIONS || change.step.commit === null)
-      .slice(0, MOST_VERSIONS),
-  );
-
+  const { likely, newest } = oldVersions(history, kinds, [...(await firstNamed(history, names))]);
+  const wanted = [...likely, ...newest];
   const sightings = new Map<string, Sighting>();
   const note = (name: Name, sighting: Sighting): void => {
     const known = sightings.get(keyOf(name));
@@ -78,13 +90,15 @@ export async function findSightings(
       sightings.set(keyOf(name), sighting);
   };
   const search = new WordSearch(names.filter(({ kind }) => kind === "symbol").map(({ name }) => name));
-  let at = 0;
+  let [at, room] = [0, NEWEST_BYTES];
   for await (const bytes of streamBlobs(
     history.root,
     wanted.map(({ change }) => change.before ?? ""),
   )) {
     const version = wanted[at++];
     if (bytes === null || version === undefined) continue;
+    if (room < 0) break;
+    if (at > likely.length) room -= bytes.length;
     const { change, kind } = version;
     if (kind !== "symbol") {
       for (const name of listedIn(kind, change.path, bytes))

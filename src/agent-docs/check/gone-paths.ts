@@ -1,8 +1,9 @@
 // When a path left the repository, and where it went.
 import { posix } from "node:path";
 import { parentsOf } from "../../support/bytes.js";
-import { isTest } from "./definitions.js";
+import { isSource, isTest } from "./definitions.js";
 import type { FileChange, History, Step } from "./history.js";
+import { isCompound } from "./names.js";
 import { barePath, PathIndex } from "./path-index.js";
 import { type Absent, placesOf, type Reference } from "./presence.js";
 
@@ -50,6 +51,18 @@ export class GonePaths {
       .endingIn(reference.name)
       .filter((path) => this.deletions.has(path) && !isSample(path))
       .sort((a, b) => Number(isTest(a)) - Number(isTest(b)) || ageOf(a) - ageOf(b))[0];
+  }
+
+  /** Prose names a module as it names a symbol. */
+  async ofModule(reference: Absent): Promise<Removal | null> {
+    const { kind, name, isSure, hasTrace, prose } = reference;
+    if (kind !== "symbol" || !isSure || hasTrace || prose === null || !isCompound(name)) return null;
+    const old = this.index
+      .endingIn(name)
+      .find((path) => isSource(path) && !isTest(path) && this.deletions.has(path));
+    return old === undefined
+      ? null
+      : this.removalOf(reference, old).then((removal) => removal && { ...removal, suggestion: undefined });
   }
 
   /** Whether the line was written while the path was there. A newer one may mean the lookalike. */

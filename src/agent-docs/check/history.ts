@@ -4,7 +4,7 @@ import { batched, streamBlobs } from "./blobs.js";
 import { type Change, ON_DISK, pathOf, readFromDisk, type Snapshot } from "./snapshot.js";
 
 /** How far back the first-parent line is read. */
-export const MOST_COMMITS = 10_000;
+const MOST_COMMITS = 5000;
 
 /** A commit, all commits since a base taken as one, or what is not yet committed. */
 export interface Step {
@@ -21,6 +21,8 @@ export interface Step {
 
 export interface FileChange extends Change {
   readonly step: Step;
+  /** The change that made the version which this one ends. */
+  previous: FileChange | undefined;
 }
 
 const RAW = ["-z", "--raw", "--no-abbrev", "--no-renames"];
@@ -35,9 +37,13 @@ export class History {
     /** Newest first. */
     readonly steps: readonly Step[],
   ) {
-    for (const { changes } of steps)
-      for (const change of changes)
-        this.byPath.get(change.path)?.push(change) ?? this.byPath.set(change.path, [change]);
+    for (const change of steps.flatMap(({ changes }) => changes)) {
+      const changes = this.byPath.get(change.path) ?? [];
+      const later = changes.at(-1);
+      if (later === undefined) this.byPath.set(change.path, changes);
+      else later.previous = change;
+      changes.push(change);
+    }
   }
 
   /** With `since`, the commits after it are one step and nothing older is read, as suits a clone that lacks them. */
@@ -47,7 +53,13 @@ export class History {
       void steps.push({ ...step, age: steps.length, changes: [] });
     const add = (change: Change): void => {
       const step = steps.at(-1);
-      step?.changes.push({ ...change, step });
+      step?.changes.push({
+        path: change.path,
+        before: change.before,
+        after: change.after,
+        step,
+        previous: undefined,
+      });
     };
     begin({ commit: null, when: "in the work tree", range: null });
     uncommitted?.forEach(add);

@@ -36,7 +36,7 @@ function sentenceOf({ text, start, end }: NonNullable<Reference["prose"]>): {
 export function stanceOf({ prose, kind }: Reference): Stance {
   if (prose === null || kind === "import") return "claim";
   if (kind === "link")
-    return /\b(examples?:|e\.g\.)[^.]{0,80}$/i.test(sentenceOf(prose).before) ? "example" : "claim";
+    return /\b(examples?:|e\.g\.).{0,80}$/i.test(sentenceOf(prose).before) ? "example" : "claim";
   return allowsAbsence(sentenceOf(prose).whole) ? "denied" : stanceAt(prose.text, prose.start, prose.end);
 }
 
@@ -47,6 +47,7 @@ export function meansPath(reference: Absent, old: string): boolean {
   const isShort = !barePath(name).includes("/");
   // What the code still names may be made when the program runs, or lie in its users' projects.
   if (hasTrace && (isShort || !isSource(name))) return false;
+  if (reference.hasLookalike) return isSource(name) || isMarkdown(name);
   if (!isShort || written !== undefined || (isSure && (isSource(name) || isMarkdown(name)))) return true;
   // A name such as `pyproject.toml` may mean any such file.
   return (placesOf(reference).includes(old) || (isSure && name.endsWith("/"))) && !isGeneral(file);

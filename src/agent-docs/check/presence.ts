@@ -29,6 +29,8 @@ export interface Absent extends Reference {
 
 const BUILD_OUTPUT =
   /(^|\/)(\.git|node_modules|\.?venv|__pycache__)(\/|$)|^(dist|build|target|coverage)(\/|$)/;
+/** Past this, a file that is no source is generated. */
+const MAX_DATA_BYTES = 2 ** 18;
 const NOT_TEXT =
   /\.(png|jpe?g|gif|webp|ico|icns|svg|pdf|woff2?|[ot]tf|zip|gz|jar|wasm|mp[34]|wav|onnx|bin|map)$/i;
 
@@ -190,7 +192,7 @@ async function searchCode(code: Snapshot, paths: PathIndex, references: readonly
       for (const name of readTargets(path, text)) targets.add(name);
       includesMore ||= /^-?include |\$\(eval /m.test(text);
     }
-    if (search.isDone) continue;
+    if (search.isDone || (bytes.length > MAX_DATA_BYTES && !isSource(path))) continue;
     search.scan(bytes, (hit) => {
       if (declarations.has(hit.needle)) {
         const isOwn = closesOwner(hit, paths) && isSource(path) && !isTest(path);

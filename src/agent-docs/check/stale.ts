@@ -64,7 +64,8 @@ export async function findStale(
     }
     const key = keyOf(reference);
     const sighting = sightings.get(key);
-    if (sighting === undefined || !meansName(reference, sighting)) return null;
+    if (sighting === undefined) return gone.ofModule(reference);
+    if (!meansName(reference, sighting)) return null;
     if (!traced.has(key)) traced.set(key, removalOf(history, reference, sighting));
     return traced.get(key) ?? null;
   };

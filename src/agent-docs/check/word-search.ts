@@ -2,7 +2,6 @@ import { decode } from "../files/encoding.js";
 
 /** How much of a line is looked at, on each side of a hit. */
 const CONTEXT_BYTES = 200;
-const SLOTS = 2 ** 16;
 
 const IS_WORD = Uint8Array.from({ length: 256 }, (_, byte) => Number(/\w/.test(String.fromCharCode(byte))));
 
@@ -23,15 +22,19 @@ interface Needle {
 
 /** Looks for any number of strings in one pass over a file, by the hash of each word. */
 export class WordSearch {
-  private readonly slots: (Needle[] | undefined)[] = new Array(SLOTS);
+  private readonly slots: (Needle[] | undefined)[];
+  private readonly mask: number;
   private readonly open = new Set<string>();
 
-  constructor(needles: Iterable<string>) {
+  constructor(needles: readonly string[]) {
+    // Nearly all slots stay empty, so that most words cost one look.
+    this.mask = 2 ** Math.min(16, 8 + Math.ceil(Math.log2(needles.length + 1))) - 1;
+    this.slots = new Array(this.mask + 1).fill(undefined);
     for (const text of new Set(needles)) {
       const bytes = Buffer.from(text);
       const [word] = [...bytes.toString("latin1").matchAll(/\w+/g)].sort((a, b) => b[0].length - a[0].length);
       if (word === undefined) continue;
-      const slot = Buffer.from(word[0]).reduce(mix, 0) & (SLOTS - 1);
+      const slot = Buffer.from(word[0]).reduce(mix, 0) & this.mask;
       this.slots[slot] = [...(this.slots[slot] ?? []), { text, bytes, offset: word.index }];
       this.open.add(text);
     }
@@ -44,14 +47,14 @@ export class WordSearch {
   /** `onHit` returns true when its string need not be looked for again. Binary files have no hits. */
   scan(file: Buffer, onHit: (hit: Hit) => boolean): void {
     const bytes = asText(file);
-    const { slots } = this;
-    for (let at = 0; at < bytes.length; at++) {
+    const { slots, mask } = this;
+    const { length } = bytes;
+    for (let at = 0; at < length; at++) {
       if (IS_WORD[bytes[at] as number] === 0) continue;
       const start = at;
       let hash = 0;
-      for (; at < bytes.length && IS_WORD[bytes[at] as number] === 1; at++)
-        hash = mix(hash, bytes[at] as number);
-      if (slots[hash & (SLOTS - 1)] !== undefined) this.tryAt(bytes, start, hash & (SLOTS - 1), onHit);
+      for (; at < length && IS_WORD[bytes[at] as number] === 1; at++) hash = mix(hash, bytes[at] as number);
+      if (slots[hash & mask] !== undefined) this.tryAt(bytes, start, hash & mask, onHit);
     }
   }
 
