@@ -18,10 +18,13 @@ try {
   const page = await browser.newPage({ viewport: { width: WIDTH, height: 800 }, colorScheme: "light" });
   await page.goto(pathToFileURL(html).href);
   // The command's flags name this machine's folders.
-  await page.locator(".command code").evaluate((code) => code.replaceChildren("nightschool apply"));
-  const plot = await page.locator("#effects").boundingBox();
-  if (!plot) throw new Error("The demo's report has no plot of effects");
-  const clip = { x: 0, y: 0, width: WIDTH, height: Math.ceil(plot.y + plot.height + MARGIN) };
+  await page
+    .locator(".command code")
+    .first()
+    .evaluate((code) => code.replaceChildren("nightschool apply"));
+  const card = await page.locator(".card").first().boundingBox();
+  if (!card) throw new Error("The demo's report shows no edit");
+  const clip = { x: 0, y: 0, width: WIDTH, height: Math.ceil(card.y + card.height + MARGIN) };
   await page.screenshot({ path: packagePath("docs/images/report.png"), fullPage: true, clip });
 } finally {
   await browser.close();

@@ -3,10 +3,12 @@ import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { splitCommand } from "../../../src/agents/split-command.js";
+import { recordFindings } from "../../../src/stages/check/record.js";
 import { lockHome } from "../../../src/store/lock.js";
 import { saveTrace, traceParts } from "../../../src/store/traces.js";
+import { openRepository } from "../../../src/workspace/repository.js";
 import { nightschool } from "../../helpers/cli.js";
-import { makeRepo, tempDir } from "../../helpers/repo.js";
+import { commit, makeRepo, tempDir } from "../../helpers/repo.js";
 import { newProject, newStore, viewsOf } from "./open.js";
 import { addCall, addRound, addRun, goodNight } from "./stores.js";
 
@@ -117,8 +119,11 @@ test("serve prints its address at once, and nothing more", async () => {
 
 test("every command in the report of a failed night works as printed, from any folder", async () => {
   const repo = makeRepo();
+  commit(repo, "Add docs", { "AGENTS.md": "Start at `src/old.js`.\n", "src/old.js": "export const start = 1;\n" });
+  commit(repo, "Rename", { "src/old.js": null, "src/new.js": "export const start = 1;\n" });
   const home = join(tempDir(), "my home");
   const store = newStore(home);
+  await recordFindings(store, await openRepository(repo), {});
   const runFlags = "--agent true --reviewers true --prompt 'Add a route'";
   goodNight(store, { status: "failed", setup: { runFlags, maxAttempts: 6 } });
   const { stdout } = await inRepo(repo, "report", "--home", home, "--json");
@@ -130,10 +135,13 @@ test("every command in the report of a failed night works as printed, from any f
     expect.stringMatching(/^run .*--max-cost 50 --max-attempts 6$/),
     expect.stringMatching(/^apply --repo/),
     expect.stringMatching(/^apply 2 --repo/),
+    expect.stringMatching(/^check --fix --repo/),
   ]);
   const [, trace] = /nightschool (trace [^<]+)/.exec(viewsOf(readFileSync(html, "utf8"))["round-1"]);
   for (const line of [`${printed[0]} --dry-run`, ...printed.slice(1), trace.replaceAll("&#39;", "'")]) {
     expect(await nightschool(splitCommand(line), {}, tempDir())).toMatchObject({ exitCode: 0 });
   }
+  expect(readFileSync(report, "utf8")).toMatch(/docs have 1 problem.*`AGENTS.md:1` .*src\/old.js/s);
+  expect(readFileSync(join(repo, "AGENTS.md"), "utf8")).toContain("src/new.js");
   expect(existsSync(join(repo, "docs/errors.md"))).toBe(true);
 });

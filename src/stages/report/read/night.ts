@@ -1,10 +1,12 @@
 import type { TypicalSize } from "../../../model/evidence.js";
 import type { ExperimentResult } from "../../../model/experiment.js";
+import type { Finding } from "../../../model/finding.js";
 import type { EditRow, RunRow } from "../../../model/rows.js";
 import type { RoundScores } from "../../../store/findings.js";
 import type { Store } from "../../../store/store.js";
 import type { RoleCost } from "../../../store/tables/calls.js";
 import { branchToMerge } from "../../branch/memo.js";
+import { storedFindings } from "../../check/record.js";
 import { type DayTrial, dayTrials } from "../../day/evidence.js";
 import { isOnFit } from "../words/edits.js";
 import { localDate } from "../words/figures.js";
@@ -42,6 +44,7 @@ export interface Night extends Checkout {
   readonly earlierCases: readonly Attempt[];
   readonly workedScore: WorkedScore | null;
   readonly misses: readonly Miss[];
+  readonly docFindings: readonly Finding[];
   readonly dayTrials: readonly DayTrial[];
   readonly gaps: readonly Gap[];
   readonly warnings: readonly string[];
@@ -79,6 +82,7 @@ export function readNight(store: Store, runs: readonly Run[] = runsOfReport(stor
     earlierCases: readEarlierCases(store, attempts),
     workedScore: readWorkedScore(store, attempts),
     misses: isNight ? missesOf(attempts, recurring(store.findings.weaknesses(ids))) : [],
+    docFindings: isNight ? storedFindings(store) : [],
     dayTrials: isNight ? dayTrials(store) : [],
     gaps: readGaps(store, ids),
     warnings: store.events.warningsIn(ids),

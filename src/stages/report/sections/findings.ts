@@ -7,6 +7,7 @@ import type { Night } from "../read/night.js";
 import { gistOf, isRemoval, resultOfTrial, stateOf } from "../words/edits.js";
 import { type Outcome, resumingOf } from "../words/outcome.js";
 import { type Phrase, sentence } from "../words/phrase.js";
+import { checkInBrief } from "./check.js";
 import { fitInWords } from "./fit.js";
 import { type Block, blocks } from "./section.js";
 
@@ -23,6 +24,7 @@ export function findings(night: Night, { why, next }: Outcome): Block[] {
     { list: changes(night, why) },
     step && { text: step.lead },
     step && { command: step.command },
+    checkInBrief(night),
   );
 }
 
