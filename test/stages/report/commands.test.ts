@@ -119,8 +119,15 @@ test("serve prints its address at once, and nothing more", async () => {
 
 test("every command in the report of a failed night works as printed, from any folder", async () => {
   const repo = makeRepo();
-  commit(repo, "Add docs", { "AGENTS.md": "Start at `src/old.js`.\n", "src/old.js": "export const start = 1;\n" });
-  commit(repo, "Rename", { "src/old.js": null, "src/new.js": "export const start = 1;\n" });
+  commit(repo, "Add docs", {
+    "AGENTS.md": "Start at `src/old.js`.\n",
+    "src/old.js": "export const start = 1;\n",
+  });
+  commit(repo, "Rename", {
+    "src/routes/index.ts": "",
+    "src/old.js": null,
+    "src/new.js": "export const start = 1;\n",
+  });
   const home = join(tempDir(), "my home");
   const store = newStore(home);
   await recordFindings(store, await openRepository(repo), {});

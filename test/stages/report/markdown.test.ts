@@ -266,7 +266,7 @@ test("the first lines give the agent's size with and without the page, one task,
 test("the agent's size is given where nothing is kept, from the attempts that had no page", async () => {
   const top = opening(await markdownOf((store) => nightOnFit(store, "rejected")));
   expect(top).toMatch(/Changes were 2.0 times the size of yours.*Kept nothing/s);
-  expect(top).not.toContain("With the page");
+  expect(top).not.toMatch(/With the page|already does this well/);
 });
 
 test("scores from before fit counted share no mean with later ones", async () => {

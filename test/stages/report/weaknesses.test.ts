@@ -11,7 +11,7 @@ test("remarks in much the same words are one weakness, counted by tasks", () => 
     found(
       [1, "No tests were added for the new route."],
       [1, "Did not add tests for the new route"],
-      [2, "Adds no test for the new middleware"],
+      [2, "Adds no test for the new admin route"],
       [1, "The error is swallowed silently"],
       [2, "Errors are silently swallowed."],
       [3, "Silently swallows the error"],

@@ -1,4 +1,4 @@
-import { topicOf } from "../../../agent-docs/text/lesson.js";
+import { topicOf } from "../../../agent-docs/text/similar.js";
 import type { Item } from "../../../model/checklist.js";
 import { type Attempt, isExpectation } from "./rounds.js";
 import type { Weakness } from "./weaknesses.js";

@@ -1,3 +1,4 @@
+import { similarity, topicOf } from "../../../agent-docs/text/similar.js";
 import type { Remark } from "../../../store/findings.js";
 import { oneLine } from "../../../support/text.js";
 
@@ -8,15 +9,9 @@ export interface Weakness {
   readonly attempts: readonly number[];
 }
 
-/** The share of their words that two remarks must have in common. */
-const ALIKE = 0.4;
+/** The least `similarity` of two remarks in one group. */
+const ALIKE = 0.57;
 const MOST_SHOWN = 8;
-const FILLER = new Set(
-  `the and but for not does did was were are has have had this that these those with from into its which when
-  than then also only any all there their they been being should would could will can may agent attempt`.split(
-    /\s+/,
-  ),
-);
 
 /** Groups that span two tasks or more, or two attempts where all remarks are about one task. */
 export function recurring(remarks: readonly Remark[]): Weakness[] {
@@ -32,16 +27,8 @@ export function recurring(remarks: readonly Remark[]): Weakness[] {
     .slice(0, MOST_SHOWN);
 }
 
-function wordsOf(text: string): string[] {
-  const words = text
-    .toLowerCase()
-    .match(/[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}]|\p{L}{3,}/gu);
-  const stems = (words ?? []).filter((word) => !FILLER.has(word));
-  return [...new Set(stems.map((word) => word.replace(/(?<=...)(ing|ed|es|e|s)$/, "")))];
-}
-
 interface Group {
-  readonly words: readonly string[];
+  readonly words: ReadonlySet<string>;
   readonly remarks: [Remark, ...Remark[]];
 }
 
@@ -52,14 +39,13 @@ function groupAlike(remarks: readonly Remark[]): Group["remarks"][] {
   const groups: Group[] = [];
   const byWord = new Map<string, Group[]>();
   for (const remark of remarks) {
-    const words = wordsOf(remark.text);
+    const { words } = topicOf(remark.text);
     // "None" and "N/A" are no weakness.
-    if (words.length < 2) continue;
-    const shared = new Map<Group, number>();
-    for (const word of words) {
-      for (const group of byWord.get(word) ?? []) shared.set(group, (shared.get(group) ?? 0) + 1);
-    }
-    const home = closest(words, shared);
+    if (words.size < 2) continue;
+    const [home] = [...new Set([...words].flatMap((word) => byWord.get(word) ?? []))]
+      .map((group) => ({ ...group, likeness: similarity(words, group.words) }))
+      .filter(({ likeness }) => likeness >= ALIKE)
+      .sort((a, b) => b.likeness - a.likeness);
     if (home) {
       home.remarks.push(remark);
       continue;
@@ -69,19 +55,6 @@ function groupAlike(remarks: readonly Remark[]): Group["remarks"][] {
     for (const word of words) byWord.set(word, makeRoom(byWord.get(word) ?? []).concat(group));
   }
   return groups.map((group) => group.remarks);
-}
-
-function closest(words: readonly string[], shared: ReadonlyMap<Group, number>): Group | undefined {
-  const own = new Set(words);
-  let best: Group | undefined;
-  let bestLikeness = ALIKE;
-  for (const [group, atLeast] of shared) {
-    if (atLeast < 2) continue;
-    const common = group.words.filter((word) => own.has(word)).length;
-    const likeness = common / (words.length + group.words.length - common);
-    if (likeness >= bestLikeness) [best, bestLikeness] = [group, likeness];
-  }
-  return best;
 }
 
 /** Forgets the oldest of the smallest groups, which is the least likely to recur. */

@@ -6,6 +6,7 @@ import { sum } from "../../../support/stats.js";
 import { count } from "../../../support/text.js";
 import { withoutFit } from "../../reviews/score.js";
 import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
+import { misfits } from "../../writer/misfit.js";
 import { totalCost } from "../read/costs.js";
 import type { Night } from "../read/night.js";
 import type { Phrase } from "./phrase.js";
@@ -31,7 +32,7 @@ export function outcomeOf(night: Night): Outcome {
     (last.setup.simulated || (last.setup.source === "prompt" && last.status === "finished")
       ? null
       : { lead, command: commandFor(night, "run", last.setup.runFlags, `--max-cost ${usd}`) });
-  if (edits.kept.length > 0) return { kind: "kept", why: "", next: taking };
+  if (edits.kept.some(({ undoes }) => undoes === null)) return { kind: "kept", why: "", next: taking };
 
   const scored = sum(rounds.map((round) => round.scored));
   const faultless = night.attempts.filter(({ score, fit, fitWeight }) =>
@@ -41,7 +42,11 @@ export function outcomeOf(night: Night): Outcome {
     return { kind: "unfinished", why: "", next: taking ?? resumingOf(night) };
   const record = `${faultless} of ${count(scored, "attempt")} had no fault`;
   const isEnough = scored >= ATTEMPTS_TO_SHOW || last.status === "finished";
-  if (isEnough && last.setup.objective !== "cost" && faultless >= NEARLY_ALL * scored) {
+  const fits = night.attempts.flatMap(({ fit, edits: had, fitWeight }) =>
+    fit && fitWeight && had.length === 0 ? [fit] : [],
+  );
+  const isGood = faultless >= NEARLY_ALL * scored && !misfits(fits, false);
+  if (isEnough && last.setup.objective !== "cost" && isGood) {
     const why = `The agent already does this well: ${record}, so no page could raise its score.`;
     return { kind: "already-good", why, next: again("When the agent or the code has changed, run:") };
   }
