@@ -57,6 +57,7 @@ function play(name: RealProgram, turn: Turn): Move {
     strengths: [],
     weaknesses: score === 9 ? [] : ["The greeting is curt."],
     e2eTestsPerformed: ["Printed the greeting"],
+    checklist: [{ id: "a", met: score === 9, why: "I printed the greeting." }],
     ...{ completionScore: score, codeQualityScore: score, e2eScore: score, overallScore: score },
   });
 }
