@@ -1,4 +1,4 @@
-import type { Policy, Rule } from "./policy.js";
+import type { Policy, Rule } from "./rules.js";
 
 /** Enough for root to unpack archives and read users' files as usual, and too little to change a mount. */
 const ROOT_KEEPS = ["CAP_CHOWN", "CAP_DAC_OVERRIDE", "CAP_FOWNER"];

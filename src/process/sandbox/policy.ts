@@ -5,38 +5,8 @@ import { isWithin, namesIn } from "../paths.js";
 import { conversationPaths, freshDatabases } from "./conversations.js";
 import { packageCaches } from "./package-caches.js";
 import { privatePaths } from "./private-paths.js";
-import {
-  makePrivateFolders,
-  type PrivateFolder,
-  pathsNamedBy,
-  sharedTempFolders,
-  withPrivateFolders,
-} from "./private-temp.js";
-
-/** What is in a `blank` folder cannot be read, but the program whose state it is may add to it. */
-type Access = "hidden" | "blank" | "read" | "write";
-
-export interface Rule {
-  /** Exists, and has no symlink in it. */
-  readonly path: string;
-  readonly access: Access;
-  readonly isFolder: boolean;
-}
-
-/** Everything can be read and nothing written, except as the rules say. */
-export interface Policy {
-  /** Outer paths first. For any file, the last rule that holds it decides. */
-  readonly rules: readonly Rule[];
-  /** Symlinks inside hidden folders that lead to something allowed. */
-  readonly links: readonly Link[];
-  /** What stands in the place of /tmp and its like, before the rules apply. */
-  readonly privateFolders?: readonly PrivateFolder[];
-}
-
-export interface Link {
-  readonly path: string;
-  readonly target: string;
-}
+import { makePrivateFolders, pathsNamedBy, sharedTempFolders, withPrivateFolders } from "./private-temp.js";
+import { type Access, isCovered, type Link, type Policy, type Rule } from "./rules.js";
 
 export function policyFor(
   request: ProcessRequest,
@@ -136,10 +106,6 @@ function simplify(rules: readonly Rule[]): Rule[] {
     seen.add(rule.path);
   }
   return kept;
-}
-
-export function isCovered(access: Access): boolean {
-  return access === "hidden" || access === "blank";
 }
 
 function accessOf(rules: readonly Rule[], path: string): Access {

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, isAbsolute, join, relative } from "node:path";
 import { isFile, isWithin, namesIn } from "../paths.js";
-import type { Link, Policy, Rule } from "./policy.js";
+import type { Link, Policy, PrivateFolder, Rule } from "./rules.js";
 
 /** The machine's folders that each workspace has its own of, with their names in its scratch folder. */
 const SHARED = { "/tmp": "tmp", "/var/tmp": "var-tmp" };
@@ -9,13 +9,6 @@ const SHARED = { "/tmp": "tmp", "/var/tmp": "var-tmp" };
 const SERVICE_SOCKET = /^(\.s\.PGSQL\.\d+|mysqlx?\.sock|mongodb-\d+\.sock)$/;
 const WORD = /"([^"]*)"|'([^']*)'|([^\s"'`;&|()<>=,:]+|>)/g;
 const WRITES_NEXT_WORD = [">", "touch", "tee", "flock"];
-
-export interface PrivateFolder {
-  /** As programs name it. */
-  readonly path: string;
-  /** Where its files really are. */
-  readonly source: string;
-}
 
 export function sharedTempFolders(): string[] {
   return Object.keys(SHARED).flatMap((path) => (existsSync(path) ? [realpathSync.native(path)] : []));

@@ -2,7 +2,8 @@ import { delimiter, isAbsolute, resolve } from "node:path";
 import type { ProcessRequest, ProcessResult } from "../launcher.js";
 import { findProgram } from "../paths.js";
 import { bubblewrapArguments } from "./bubblewrap.js";
-import { type Policy, policyFor } from "./policy.js";
+import { policyFor } from "./policy.js";
+import type { Policy } from "./rules.js";
 import { seatbeltProfile } from "./seatbelt.js";
 
 type Ended = Pick<ProcessResult, "exitCode" | "stdout" | "stderr">;

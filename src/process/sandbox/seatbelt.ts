@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { isCovered, type Policy, type Rule } from "./policy.js";
+import { isCovered, type Policy, type Rule } from "./rules.js";
 
 const DEVICES = ["/dev/null", "/dev/zero", "/dev/tty", "/dev/ptmx", "/dev/dtracehelper"];
 const USER_TEMP = "^/private/var/folders/[^/]+/[^/]+/T/";
