@@ -25,6 +25,8 @@ const branch = z.object({
 const namesPage = (value: unknown): boolean => z.object({ path: z.string() }).safeParse(value).success;
 const proposals = z.object({
   proposals: z.array(z.custom<Lesson>(namesPage)).readonly(),
+  /** Which pages the author was shown whole. */
+  seen: strings.optional(),
   admitted: z.int(),
   refusals: z.array(z.custom<Refused>(namesPage)).readonly(),
 });
@@ -43,6 +45,7 @@ const removal = z.union([
   z.object({ dropped: z.string() }),
 ]);
 
+export type ProposalBatch = z.infer<typeof proposals>;
 export type BranchMemo = z.infer<typeof branch>;
 export type Removal = z.infer<typeof removal>;
 
@@ -73,6 +76,11 @@ export class Memos {
     return this.at("survey", z.string());
   }
 
+  /** HEAD when the `survey` command last bought one. */
+  surveyCommandHead(): Memo<string> {
+    return this.at("survey:head", z.string());
+  }
+
   /** The id of the newest round that the writer has read for patterns across tasks. */
   lastRoundReadForPatterns(): Memo<number> {
     return this.at("patterns:read", z.int());
@@ -88,7 +96,7 @@ export class Memos {
   }
 
   /** One reply of an author, and how many of its proposals have been through the guards. */
-  proposals(author: string, pass: "first" | "second"): Memo<z.infer<typeof proposals>> {
+  proposals(author: string, pass: "first" | "second"): Memo<ProposalBatch> {
     return this.at(`${author}:${pass}`, proposals);
   }
 
@@ -99,6 +107,11 @@ export class Memos {
   /** The author who wrote a lesson for this topic of corrections. */
   correctionAuthor(topic: string): Memo<string> {
     return this.at(`correction:${fingerprint(topic)}`, z.string());
+  }
+
+  /** How often the writer failed at this topic of corrections. */
+  correctionFailures(topic: string): Memo<number> {
+    return this.at(`correction:${fingerprint(topic)}:failures`, z.int());
   }
 
   /** Why a hidden test was dropped, or null if it stands. */
@@ -128,6 +141,7 @@ export class Memos {
     return this.at(`carve:build:${fingerprint(inputs)}`, z.literal(true));
   }
 
+  /** For a value whose schema belongs to a stage. */
   at<T>(key: string, schema: z.ZodType<T>): Memo<T> {
     return {
       get: () => {
