@@ -1,4 +1,12 @@
-import { stripVTControlCharacters } from "node:util";
+/** OSC strings, CSI sequences and short escapes. Node's own pattern for them takes quadratic time. */
+const ESCAPES = new RegExp(
+  [
+    String.raw`\x1b\][^\x07\x1b\x9c\n]*(?:\x07|\x1b\\|\x9c)`,
+    String.raw`(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]`,
+    String.raw`\x1b[ -/]*[0-~]`,
+  ].join("|"),
+  "g",
+);
 
 /** Keeps both ends of a long text, because commands put their verdict last. */
 export function clip(text: string, maxChars: number): string {
@@ -11,7 +19,7 @@ export function clip(text: string, maxChars: number): string {
 
 /** Removes what a terminal would obey: escapes, control characters and direction overrides. */
 export function printable(text: string): string {
-  return stripVTControlCharacters(text).replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "");
+  return text.replace(ESCAPES, "").replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "");
 }
 
 export function oneLine(text: string, maxChars = 200): string {
