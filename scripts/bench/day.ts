@@ -11,7 +11,6 @@ import { DRIFTS, playTrials, type World } from "./day-trial.js";
 import { median } from "./median.js";
 
 const wanted = (section: string): boolean => process.argv.length < 3 || process.argv.includes(section);
-const TRIALS = 1000;
 const SHARES = [0.1, 0.3, 0.5, 0.7, 0.9];
 const GAINS = [0, 0.1, 0.2, 0.3, -0.2];
 
@@ -20,14 +19,16 @@ if (wanted("trials")) {
     `${Math.min(...values)} to ${Math.max(...values)}${unit}`;
   console.table(
     GAINS.map((gain) => {
+      // A rare mistake takes more trials to measure.
+      const count = gain === 0 ? 1000 : 200;
       const worlds = SHARES.filter((share) => share + gain > 0.05 && share + gain < 0.95).flatMap((share) =>
         Object.keys(DRIFTS).map((drift) =>
-          playTrials({ share, gain, drift } as World, TRIALS, process.env.SEEDS ?? "report"),
+          playTrials({ share, gain, drift } as World, count, process.env.SEEDS ?? "report"),
         ),
       );
       const ending = (decision: string): string =>
         range(
-          worlds.map((trials) => (100 * trials.filter((one) => one.decision === decision).length) / TRIALS),
+          worlds.map((trials) => (100 * trials.filter((one) => one.decision === decision).length) / count),
           "%",
         );
       const conversations = range(worlds.map((trials) => median(trials.map((one) => one.conversations))));
