@@ -1,4 +1,3 @@
-import { z } from "zod";
 import { writersOf } from "../../machinery/cast.js";
 import { CostBook } from "../../machinery/money/cost-book.js";
 import type { Ending } from "../../machinery/pace/stop.js";
@@ -8,7 +7,7 @@ import type { EditRow } from "../../model/rows.js";
 import { offerTrials } from "../../stages/day/evidence.js";
 import { MOST_READ } from "../../stages/day/read-conversations.js";
 import { diffOf } from "../../stages/report/read/page-diff.js";
-import { drawUpAgenda, type History, SURVEY_COMMAND_HEAD } from "../../stages/tasks/agenda.js";
+import { drawUpAgenda, type History } from "../../stages/tasks/agenda.js";
 import { pendingCandidates } from "../../stages/tasks/pending.js";
 import type { TaskSource } from "../../stages/tasks/source.js";
 import { peekStore, type Store } from "../../store/store.js";
@@ -85,8 +84,7 @@ export function surveyAlone(plan: Plan, source: TaskSource, observer: Observer):
         await writeCorrections(machinery, learning);
       }
       await learning.guards.admit(await learning.survey.upTo(commit));
-      const boughtAt = store.memos.at(SURVEY_COMMAND_HEAD, z.string());
-      if (isBought() && !wasBought) boughtAt.set(repo.head);
+      if (isBought() && !wasBought) store.memos.surveyCommandHead().set(repo.head);
       await offerTrials(store);
       // The log has warned of it, and corrections do not need a survey.
       if (!isBought() && pace.stop.ending === null && !readsCorrections(plan))
