@@ -50,6 +50,7 @@ export async function writeCorrections(
     // One that is written costs nothing, and a kill may have kept it from the guards.
     const isNew = !corrections.isWritten(topic);
     if (isNew && Math.max(asked.written, asked.unwritten) >= MOST_CORRECTION_LESSONS) continue;
+    if (!isNew) corrections.bringBack(topic);
     await guards.admit(await corrections.authorFor(topic));
     if (isNew) asked[corrections.isWritten(topic) ? "written" : "unwritten"]++;
   }

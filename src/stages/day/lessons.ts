@@ -24,6 +24,23 @@ export class CorrectionLessons {
     return this.needs.store.memos.proposals(this.nameOf(topic), "first").get() !== undefined;
   }
 
+  /** One that was written, but found no free slot at the guards, goes through them again at no cost. */
+  bringBack(topic: Topic): void {
+    const { store } = this.needs;
+    const recorded = store.edits.fromSurveys().filter(({ survey }) => survey?.conversations);
+    for (const pass of ["first", "second"] as const) {
+      const memo = store.memos.proposals(this.nameOf(topic), pass);
+      const batch = memo.get();
+      const lesson = batch?.proposals[0];
+      if (!lesson || batch.admitted === 0 || batch.refusals.length > 0) continue;
+      const isRecorded = recorded.some(
+        ({ state, path, summary }) =>
+          state !== "refused" && (path === lesson.path || summary === lesson.summary),
+      );
+      if (!isRecorded) memo.set({ ...batch, admitted: 0 });
+    }
+  }
+
   /** How often the writer gave no answer about it. */
   failuresOf(topic: Topic): Memo<number> {
     return this.needs.store.memos.at(`correction:${fingerprint(topic.topic)}:failures`, z.int());
