@@ -9,14 +9,9 @@ import type { Study, StudyPlan } from "../experiment/runner.js";
 import type { Plan } from "../plan.js";
 import { type JudgedRule, judgeRules, type Rulebook, readRulebook, removable } from "./ledger.js";
 import { itemOf, Screen, type Screening } from "./screen.js";
-import { closedFiles, Shortening, type Shorter } from "./shorten.js";
-import { summarize } from "./summary.js";
+import { closedFiles, Shortening } from "./shorten.js";
+import { type RulesFindings, summarize } from "./summary.js";
 import { MEASURING_SHARE } from "./verdicts.js";
-
-export interface RulesFindings {
-  readonly rules: readonly Omit<JudgedRule, "from" | "to" | "heading">[];
-  readonly shorter: Shorter | null;
-}
 
 /** Gives each rule a verdict, and offers docs without the idle ones. */
 export async function planRules(plan: Plan, source: TaskSource): Promise<StudyPlan<RulesFindings>> {

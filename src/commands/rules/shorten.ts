@@ -40,6 +40,11 @@ export function judgeShorter(scores: readonly Pair[]): Pick<Shorter, "state" | "
   return { state, difference, tasks: scores.length };
 }
 
+/** The evidence is looked at after every task, so it ends early only on more than the last look needs. */
+export function needsMoreTasks({ state, difference }: Pick<Shorter, "state" | "difference">): boolean {
+  return state !== "worse" && !(difference && noWorseThan(difference, MARGINS.score / 2));
+}
+
 /** By file, why the guards would let none of these rules be cut from it. */
 export async function closedFiles(
   store: Store,
@@ -80,7 +85,8 @@ export class Shortening {
       tasks: fresh,
       repeats: 1,
       stoppingRule: () => {
-        const isOpen = this.standing.state === "undecided";
+        const { standing } = this;
+        const isOpen = standing.edits.length === 0 && needsMoreTasks(standing);
         return () => isOpen;
       },
     });

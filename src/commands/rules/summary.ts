@@ -2,9 +2,14 @@ import { MARGINS } from "../../statistics/margins.js";
 import { count, oneLine } from "../../support/text.js";
 import type { Summary } from "../experiment/runner.js";
 import { describeInterval, GOES_ON } from "../experiment/words.js";
-import type { RulesFindings } from "./rules.js";
+import type { JudgedRule } from "./ledger.js";
 import type { Shorter } from "./shorten.js";
 import { type Following, isIdle, type RuleVerdict } from "./verdicts.js";
+
+export interface RulesFindings {
+  readonly rules: readonly Omit<JudgedRule, "from" | "to" | "heading">[];
+  readonly shorter: Shorter | null;
+}
 
 const HEADINGS: Readonly<Record<RuleVerdict, string>> = {
   needed: "Needed: followed more often with the docs",

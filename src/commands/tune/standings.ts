@@ -40,8 +40,9 @@ export function standingsOf(entries: readonly Entry[]): Standings {
   const extraOf = (at: number): number => measured[at]?.extra?.mean ?? 0;
   const cheapestWithin = (margin: number): number =>
     measured.reduce((best, _, at) => (holds(at, margin) && extraOf(at) < extraOf(best) ? at : best), 0);
-  // The race is looked at after every task, so it ends early only on more than the last look needs.
-  const strict = MARGINS.score / 2;
+  // A race ends early only on more than the last look needs: some 27 ties, since fewer would often miss a
+  // set-up that fails one task in ten.
+  const strict = MARGINS.score / 3;
   const [leader, clearLeader] = [cheapestWithin(MARGINS.score), cheapestWithin(strict)];
 
   const places = measured.map(({ tasks, difference, extra }, at): Place => {

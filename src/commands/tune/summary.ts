@@ -1,9 +1,20 @@
 import { dollars } from "../../stages/report/words/figures.js";
 import { MARGINS } from "../../statistics/margins.js";
+import type { Interval } from "../../support/stats.js";
 import { count } from "../../support/text.js";
 import type { Summary } from "../experiment/runner.js";
 import { describeInterval, GOES_ON } from "../experiment/words.js";
-import type { Finisher } from "./tune.js";
+import type { Place } from "./standings.js";
+
+export interface Finisher extends Omit<Place, "isRacing"> {
+  readonly spec: string;
+  /** Null where no edit has been kept. */
+  readonly keptDocs: boolean | null;
+  readonly score: Interval | null;
+  /** Of an attempt, without its reviews. */
+  readonly cost: Interval | null;
+  readonly tokens: Interval | null;
+}
 
 const STATES: Readonly<Record<Finisher["state"], string>> = {
   reference: "yours",

@@ -5,6 +5,7 @@ import { readLayout } from "../../agent-docs/loading/layout.js";
 import { withOverrides } from "../../agents/prices.js";
 import { parseSpec, splitSpecList } from "../../agents/spec.js";
 import { entryFilesFor } from "../../machinery/cast.js";
+import { FULL_MARKS } from "../../model/checklist.js";
 import type { TaskSource } from "../../stages/tasks/source.js";
 import { reconcile } from "../../stages/trial/reconcile.js";
 import { pairedEffect, type Unit } from "../../statistics/paired.js";
@@ -18,18 +19,8 @@ import { type Measure, pairsOf, type TaskResults } from "../experiment/results.j
 import type { StudyPlan } from "../experiment/runner.js";
 import type { Plan } from "../plan.js";
 import { cheaperNeighbours } from "./neighbours.js";
-import { type Place, type Standings, standingsOf } from "./standings.js";
-import { labelOf, summarize } from "./summary.js";
-
-export interface Finisher extends Omit<Place, "isRacing"> {
-  readonly spec: string;
-  /** Null where no edit has been kept. */
-  readonly keptDocs: boolean | null;
-  readonly score: Interval | null;
-  /** Of an attempt, without its reviews. */
-  readonly cost: Interval | null;
-  readonly tokens: Interval | null;
-}
+import { type Standings, standingsOf } from "./standings.js";
+import { type Finisher, labelOf, summarize } from "./summary.js";
 
 export interface Tuned {
   /** Null if the budget could not tell. */
@@ -144,11 +135,14 @@ function averagesOf(
   results: readonly TaskResults[],
   side: number,
 ): Pick<Finisher, "score" | "cost" | "tokens"> {
-  const average = (measure: Measure, unit: Unit): Interval | null =>
-    pairedEffect(
+  const average = (measure: Measure, unit: Unit): Interval | null => {
+    const found = pairedEffect(
       pairsOf(results, measure, side).map(({ b }) => ({ a: [0], b })),
       unit,
     );
+    const most = unit === "points" ? FULL_MARKS : Number.POSITIVE_INFINITY;
+    return found && { ...found, low: Math.max(0, found.low), high: Math.min(most, found.high) };
+  };
   return {
     score: average(({ score }) => score, "points"),
     cost: average(({ attempt }) => attempt.costUsd, "amount"),
