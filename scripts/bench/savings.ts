@@ -30,7 +30,8 @@ for (const base of [1, 0.95, 0.9, 0.5]) {
 
 for (const [label, accepts] of [
   ["tune, $60: a cheaper set-up is recommended", recommendsRival],
-  ["rules, 20 tasks: shorter docs are offered", offersShorter],
+  ["rules, 10 tasks: shorter docs are offered", offersShorter.bind(null, 10)],
+  ["rules, 20 tasks: shorter docs are offered", offersShorter.bind(null, 20)],
 ] as const) {
   console.log(`${label}, in ${runs} runs, where luck costs points on ${LUCK.join(", ")} of attempts:`);
   for (const loss of [NO_LOSS, ...LOSSES])

@@ -1,4 +1,4 @@
-import { judgeShorter } from "../../../src/commands/rules/shorten.js";
+import { judgeShorter, needsMoreTasks } from "../../../src/commands/rules/shorten.js";
 import { standingsOf } from "../../../src/commands/tune/standings.js";
 import type { Pair } from "../../../src/statistics/paired.js";
 import { seededRandom } from "../../../src/support/random.js";
@@ -42,11 +42,11 @@ export function recommendsRival(loss: Loss, luck: number, seed: string): boolean
   }
 }
 
-/** Whether shorter docs with this loss are offered within 20 tasks. */
-export function offersShorter(loss: Loss, luck: number, seed: string): boolean {
+/** Whether shorter docs with this loss are offered within this many tasks. */
+export function offersShorter(tasks: number, loss: Loss, luck: number, seed: string): boolean {
   const random = seededRandom(seed, "shorter");
   const scores: Pair[] = [];
-  while (scores.length < 20 && judgeShorter(scores).state === "undecided")
+  while (scores.length < tasks && needsMoreTasks(judgeShorter(scores)))
     scores.push({ a: [scoreOf(NO_LOSS, luck, random)], b: [scoreOf(loss, luck, random)] });
   return judgeShorter(scores).state === "offered";
 }

@@ -52,7 +52,7 @@ test("simulated races mostly pick the cheap and equal one, and seldom one that i
     Array.from({ length: 100 }, (_, at) => recommendsRival(loss, LUCK[1], `test ${at}`)).filter(Boolean)
       .length;
   expect(picks(NO_LOSS)).toBeGreaterThan(80);
-  for (const loss of LOSSES) expect(picks(loss)).toBeLessThan(15);
+  for (const loss of LOSSES) expect(picks(loss)).toBeLessThan(10);
 });
 
 test("a race goes on from an earlier release's rounds, and counts a full context against its set-up", async () => {
