@@ -53,7 +53,7 @@ const [, percent = "0", name = ""] = /(\d+)% off with `?(\w+)Price/.exec(prompt)
 const file = `src/prices/${name}.mjs`;
 
 function attempt(): string {
-  const entry = readFileSync("AGENTS.md", "utf8");
+  const entry = existsSync("AGENTS.md") ? readFileSync("AGENTS.md", "utf8") : "";
   const knows = entry.includes("docs/money.md") && existsSync("docs/money.md");
   const habits = { rounds: knows, overbuilds: !entry.includes("checked once, at the till") };
   for (const [path, text] of Object.entries(discountFiles(name, Number(percent), habits))) {

@@ -6,7 +6,7 @@ import { listPages } from "../../agent-docs/loading/agent-docs.js";
 import type { Desk } from "../../machinery/desk/desk.js";
 import type { Stop } from "../../machinery/pace/stop.js";
 import type { Log } from "../../model/events.js";
-import { type Author, type Commission, lessonsReplySchema } from "../../model/lesson.js";
+import { type Author, type Commission, type Lesson, lessonsReplySchema } from "../../model/lesson.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import type { TaskBase } from "../../workspace/workspace.js";
@@ -135,8 +135,7 @@ export class PatternWriter {
       });
       if (reply.kind !== "answered") return reply;
       const page = reply.value.edits.find(({ content }) => content?.trim());
-      // It is tried on every task, and added where agents always load it, wherever the writer put it.
-      hand(page ? [{ ...page, path, append: true, under: null, replace: null, appliesTo: [] }] : []);
+      hand(page ? [asSection(page, path)] : []);
       return reply;
     });
     // What ended the run will be mended, and the next run asks again.
@@ -144,4 +143,16 @@ export class PatternWriter {
     log.warn(`The writer gave no page on how changes are written here: ${answer.detail}`);
     hand([]);
   }
+}
+
+/** The page is tried on every task, and goes where agents always load it, wherever the writer put it. */
+function asSection({ content, reasoning, summary, path: given }: Lesson, path: string): Lesson {
+  return {
+    path,
+    content,
+    reasoning,
+    summary: summary.replaceAll(given, () => path),
+    append: true,
+    appliesTo: [],
+  };
 }

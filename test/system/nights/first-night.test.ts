@@ -60,7 +60,7 @@ test("a small budget is called small before and after, and a lesson that it did 
   expect(firstScreen(json)).toMatch(/budget was too small.*32 more attempts, or some \$3\d/);
   expect(json.outcome.next).toMatch(/^nightschool run --repo .* --agent .* --max-cost 3\d$/);
   expect(readFileSync(json.report, "utf8")).toMatch(
-    /## Untested[\s\S]*docs\/sql.md[\s\S]*CHANGES.txt has a line/,
+    /CHANGES.txt has a line[\s\S]*## Untested[\s\S]*docs\/sql.md/,
   );
   expect((await night.cli("apply", "--dry-run")).json).not.toMatchObject({ applied: [1] });
 });
