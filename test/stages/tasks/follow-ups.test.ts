@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { docFile, pageText } from "../../../src/agent-docs/files/pages.js";
 import { correctedUpTo } from "../../../src/stages/tasks/history/as-left.js";
 import { outlineHistory } from "../../../src/stages/tasks/history/outline.js";
+import { readWithFollowUps } from "../../../src/stages/tasks/read-with.js";
 import { solvedFiles } from "../../../src/stages/tasks/solution.js";
 import { TaskDocs } from "../../../src/stages/tasks/task-docs.js";
 import { openRepository } from "../../../src/workspace/repository.js";
@@ -26,7 +27,8 @@ test("a follow-up is no task, and is part of the reference without the commits b
   const again = commit(repo, "Use a better word", file(`top1 top2 ${OLD} keep brief`));
   const objects = git(repo, "count-objects");
 
-  const tasks = await loadAll(await sourceFor(repo));
+  const source = await sourceFor(repo);
+  const tasks = await loadAll(source);
   const search = tasks["Add search"];
   expect(tasks["Tidy up"]).toEqual({ skip: `It is a follow-up to ${first.slice(0, 8)}` });
   expect(tasks["Add a header"].followUps).toEqual([]);
@@ -41,6 +43,10 @@ test("a follow-up is no task, and is part of the reference without the commits b
 
   const docs = await new TaskDocs(search).forAttempt({ "AGENTS.md": docFile(Buffer.from(today)) });
   expect(pageText(docs, "AGENTS.md").trim()).toBe("Use tabs.");
+
+  const readWith = (sha) => readWithFollowUps(source, new Set([sha.slice(0, 10)]));
+  const all = [first, between, tidy, again].map((sha) => `commit:${sha}`);
+  expect([await readWith(first), await readWith(tidy), await readWith(between)]).toEqual([all, all, []]);
 
   const opened = await openRepository(repo);
   expect(await correctedUpTo(opened, between, 5)).toEqual([]);
