@@ -5,8 +5,6 @@ import { holdsLessons } from "../files/pages.js";
 import { sameName } from "../files/paths.js";
 import { CODE_NAME, similarity, type Topic, topicOf } from "./similar.js";
 
-export { topicOf } from "./similar.js";
-
 /** How much of their words two texts must share: less when they name the same code, more when they name other code. */
 const SAME_NAMES = 0.3;
 const NO_NAMES = 0.55;

@@ -47,12 +47,9 @@ export const applyCommand = defineCommand({
       const choice = { ids, dryRun: flags.dryRun === true, untested: flags.untested === true };
       const name = typeof flags.branch === "string" ? flags.branch : null;
       const done = await (name === null
-        ? applyEdits(repo, store, choice)
+        ? applyEdits(repo, store, choice).then((applied) => ({ ...applied, pullRequest: null }))
         : applyToBranch(repo, store, choice, name));
-      const branch = done.applied.length > 0 ? name : null;
-      const { pullRequest } = await import("../../stages/report/pull-request.js");
-      const edits = done.applied.map((id) => store.edits.get(id));
-      const json = { ...done, branch, pullRequest: branch === null ? null : pullRequest(store, edits) };
+      const json = { ...done, branch: done.applied.length > 0 ? name : null };
       const left = json.changedSince.map(
         ({ edit, path }) => `${path} has changed since you took edit ${edit}, and stays as it is.`,
       );

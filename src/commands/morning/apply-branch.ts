@@ -6,6 +6,7 @@ import { baseOf } from "../../stages/branch/base.js";
 import { DOCS_BRANCH, moveBranch, refOf } from "../../stages/branch/branch-ref.js";
 import { type CommitPlan, planCommits, writeCommits } from "../../stages/branch/commits.js";
 import { withMessages } from "../../stages/branch/message.js";
+import { pullRequest } from "../../stages/report/pull-request.js";
 import type { Store } from "../../store/store.js";
 import { UsageError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
@@ -22,7 +23,7 @@ export async function applyToBranch(
   store: Store,
   choice: Choice,
   name: string,
-): Promise<Applied> {
+): Promise<Applied & { readonly pullRequest: string | null }> {
   await requireNewBranch(repo, name);
   const edits = chosenEdits(store, choice);
   const base = await baseOf(
@@ -51,7 +52,9 @@ export async function applyToBranch(
       );
     });
   }
-  const files = filesOf(plan);
+  const files = filesOf(plan.commits);
+  const previews = new Map(plan.commits.map((one) => [one.edit.id, { diff: planDiff(filesOf([one])) }]));
+  const committed = edits.filter(({ id }) => applied.includes(id));
   const caveats = applied.length > 0 ? [...new Set(plan.lacking), base.caveat ?? []].flat() : [];
   return {
     dryRun: choice.dryRun,
@@ -59,6 +62,7 @@ export async function applyToBranch(
     untested: edits.filter(({ id, state }) => state === "open" && applied.includes(id)).map(({ id }) => id),
     alreadyApplied: edits.map(({ id }) => id).filter((id) => !applied.includes(id)),
     changedSince: [],
+    pullRequest: applied.length > 0 ? pullRequest(store, committed, previews) : null,
     files: changesOf(files),
     diff: planDiff(files),
     warnings: caveats.map((text) => `${name} ${text}`),
@@ -79,7 +83,8 @@ async function requireNewBranch({ root }: Repository, name: string): Promise<voi
     );
 }
 
-function filesOf({ docs, commits }: CommitPlan): FilePlan {
+function filesOf(commits: CommitPlan["commits"]): FilePlan {
+  const docs = commits[0]?.docs ?? {};
   const files = [...new Map(commits.flatMap(({ changes }) => [...changes]))].map(([path, bytes]) => ({
     path,
     before: pageBytes(docs, path)?.toString("base64") ?? null,

@@ -30,9 +30,8 @@ export interface CommitOptions extends EntryOptions {
 }
 
 export interface CommitPlan {
-  /** The edited files at the base. */
-  readonly docs: DocSet;
-  readonly commits: (Committing & { readonly changes: FileChanges })[];
+  /** Each with the edited files as it finds them. */
+  readonly commits: (Committing & { readonly docs: DocSet; readonly changes: FileChanges })[];
   readonly leftOff: { readonly edit: number; readonly why: string }[];
   /** Each says which entry file lacks its import, and why. */
   readonly lacking: string[];
@@ -61,7 +60,7 @@ export async function planCommits(
     }
     return obstacles.get(path) ?? null;
   };
-  const plan: CommitPlan = { docs, commits: [], leftOff: [], lacking: [] };
+  const plan: CommitPlan = { commits: [], leftOff: [], lacking: [] };
   for (const edit of edits) {
     if (standing.get(edit.id) === "taken") continue;
     const edited = withEdits(docs, [edit], options);
@@ -82,7 +81,7 @@ export async function planCommits(
       continue;
     }
     const message = wanted.find((one) => one.edit.id === edit.id)?.message ?? "";
-    plan.commits.push({ edit, message, changes });
+    plan.commits.push({ edit, message, docs, changes });
     docs = edited;
   }
   return plan;

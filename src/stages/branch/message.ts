@@ -1,4 +1,4 @@
-import { describeChange } from "../../agent-docs/editing/change.js";
+import { describeChange, removedText } from "../../agent-docs/editing/change.js";
 import { learnedFrom } from "../../agent-docs/timeline.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
@@ -71,7 +71,7 @@ function bodyOf(store: Store, edit: EditRow): string {
   );
   const paragraphs = [
     edit.summary,
-    `It ${describeChange(edit)}.`,
+    removedText(edit).trim() === "" ? "" : `It ${describeChange(edit)}.`,
     edit.reasoning,
     edit.state === "open" ? "It is still on trial: no gain has been shown yet." : (edit.reason ?? ""),
     sources.length > 0 ? `Learned from: ${sources.join(", ")}` : "",

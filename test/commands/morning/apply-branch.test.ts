@@ -28,6 +28,7 @@ test("commits the chosen edits, kept or not, in the user's name and style, and l
   const { json, text } = await call("apply", flags);
   expect(json).toMatchObject({ branch: "agent-docs", applied: [1, 2], untested: [2], diff: dry.json.diff });
   expect(json.pullRequest).toMatch(/\+A\n.*-Old\n\+New/s);
+  expect(json.pullRequest).toContain("+- [docs/a.md](docs/a.md)");
   expect(json.pullRequest).not.toContain("docs/c.md");
   expect(text).toContain("Edit 2 (AGENTS.md) adds 1 line and deletes 1.");
   expect(git("log", "--reverse", "--format=%an %s", "main..agent-docs")).toBe(
