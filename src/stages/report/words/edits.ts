@@ -130,12 +130,13 @@ export function evidenceOf(edit: EditRow): string[] {
       ? `${name}: ${signed(by.mean, digits, unit)} (${range(by, digits, unit)}).`
       : "";
   return [
-    `Effect on the score: ${effectOf(estimate, isOut(edit) ? "not clear" : undefined)}, from ${sampleOf(estimate)}.`,
+    `Effect on the score: ${effectOf(estimate, edit.state === "open" ? undefined : "not clear")}, from ${sampleOf(estimate)}.`,
     edit.gate === "same-task" ? "Tested on one task only, the one that it was written from." : "",
     keptOn && Math.abs(keptOn.effect.mean - estimate.effect.mean) >= NOTABLE_MOVE
       ? `When it was kept: ${effectOf(keptOn)}, from ${count(keptOn.tasks, "task")}.`
       : "",
     liftOf(edit),
+    items && isOnFit(edit) ? "It is judged on which attempt of a pair is nearer the real size." : "",
     items ? describeOdds(items) : "",
     isOut(edit) ? "" : fallsOf(edit),
     saving ? `It saves ${describeSaving(saving)}.` : "",
