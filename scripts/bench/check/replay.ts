@@ -14,7 +14,7 @@ import { git } from "../../../src/workspace/git.js";
 import { listFilesAt, openRepository, readFileAt } from "../../../src/workspace/repository.js";
 
 const COMMITS = 800;
-const COMMITS_PER_CLONE = 6;
+const COMMITS_PER_CLONE = 4;
 const CASES_PER_COMMIT = 3;
 /** A doc is checked this many commits after the change, or as late as it was still wrong. */
 const DELAYS = [100, 10, 0];

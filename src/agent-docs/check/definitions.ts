@@ -32,7 +32,8 @@ const VARIABLE = /\b(let|var|val)( mut)? $/;
  */
 export function definitionIn(hit: Hit): "declared" | "named" | null {
   const { needle, before, after } = hit;
-  if (isComment(hit) || /^\s*(import|from|use|using)\b/.test(before)) return null;
+  if (isComment(hit) || before.endsWith("as const ") || /^\s*(import|from|use|using)\b/.test(before))
+    return null;
   const isLocal = /^\s+const $/.test(before);
   if (DECLARES.test(before)) return isLocal ? "named" : "declared";
   if (VARIABLE.test(before)) return /^\s/.test(before) ? "named" : "declared";

@@ -6,8 +6,11 @@ import { WordSearch } from "./word-search.js";
 
 const MOST_DOC_VERSIONS = 2000;
 
-/** The steps at which the docs first named each of these. The code of that time is the likeliest to have had them. */
-export async function firstNamed(history: History, names: readonly Reference[]): Promise<Set<number>> {
+/** For each name, the age of the step at which the docs first had it. The code of that time is the likeliest to have had them. */
+export async function firstNamed(
+  history: History,
+  names: readonly Reference[],
+): Promise<Map<string, number>> {
   const files = new Set(names.map(({ file }) => file));
   // A page may have had another name then.
   const versions = [...history.byPath]
@@ -23,16 +26,16 @@ export async function firstNamed(history: History, names: readonly Reference[]):
     .sort((a, b) => b.age - a.age)
     .slice(-MOST_DOC_VERSIONS);
   const search = new WordSearch(names.map(({ name }) => name));
-  const ages = new Set<number>();
+  // One that no commit added has been there since before the oldest that was read.
+  const ages = new Map(names.map(({ name }) => [name, history.steps.length]));
   let at = 0;
   for await (const bytes of streamBlobs(
     history.root,
     search.isDone ? [] : versions.map(({ blob }) => blob),
   )) {
     const age = versions[at++]?.age ?? 0;
-    if (bytes !== null) search.scan(bytes, () => ages.add(age).has(age));
-    if (search.isDone) return ages;
+    if (bytes !== null) search.scan(bytes, ({ needle }) => ages.set(needle, age).has(needle));
+    if (search.isDone) break;
   }
-  // The rest have been there since before the oldest commit that was read.
-  return search.isDone ? ages : ages.add(history.steps.length);
+  return ages;
 }

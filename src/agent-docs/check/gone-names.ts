@@ -11,7 +11,6 @@ import {
   readManifest,
   readTargets,
 } from "./definitions.js";
-import { firstNamed } from "./first-named.js";
 import type { Removal } from "./gone-paths.js";
 import type { FileChange, History, Step } from "./history.js";
 import type { Reference } from "./presence.js";
@@ -75,13 +74,14 @@ function oldVersions(
   return { likely: likely.slice(0, MOST_VERSIONS), newest };
 }
 
-/** Where the names were once defined, by `keyOf`. */
+/** Where the names were once defined, by `keyOf`. `ages` are the steps at which the docs came to name them. */
 export async function findSightings(
   history: History,
-  names: readonly Reference[],
+  names: readonly Name[],
+  ages: Iterable<number>,
 ): Promise<Map<string, Sighting>> {
   const kinds = [...new Set(names.map(({ kind }) => kind))];
-  const { likely, newest } = oldVersions(history, kinds, [...(await firstNamed(history, names))]);
+  const { likely, newest } = oldVersions(history, kinds, [...new Set(ages)]);
   const wanted = [...likely, ...newest];
   const sightings = new Map<string, Sighting>();
   const note = (name: Name, sighting: Sighting): void => {
@@ -204,7 +204,13 @@ export function newNameOf({ kind, name }: Name, before: string, after: string): 
     if (kind === "symbol" && definitionIn({ needle: name, before: lead, after: rest }) === null) continue;
     for (const [place, other] of now.entries()) {
       const [found] = other.startsWith(lead) ? (other.slice(start).match(word) ?? []) : [];
-      if (found === undefined || known.has(found) || other !== line.replaceAll(name, found)) continue;
+      if (
+        found === undefined ||
+        known.has(found) ||
+        found.startsWith("__") ||
+        other !== line.replaceAll(name, found)
+      )
+        continue;
       const isSame = (offset: number): boolean =>
         old[at + offset]?.replaceAll(name, found) === now[place + offset];
       // `def a(self):` gives way to `def b(self):` also where one was deleted and the other added.

@@ -1,19 +1,24 @@
 // Whether a name that the code lacks makes the doc false. Each rule here stands against a kind of false alarm.
 import { kindOfDoc } from "../files/doc-kinds.js";
+import type { Page } from "../files/pages.js";
 import { isMarkdown } from "../files/paths.js";
 import { isSource } from "./definitions.js";
 import type { Sighting } from "./gone-names.js";
-import { isCompound } from "./names.js";
+import { EXTENSION, isCompound } from "./names.js";
 import { barePath } from "./path-index.js";
 import { type Absent, placesOf, type Reference } from "./presence.js";
 import { allowsAbsence, type Stance, stanceAt, supposes } from "./stance.js";
 
 /** These pages tell how things were, or might be. */
 const RECORD =
-  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrating|migration[-_]guide|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|research|audit|analysis|report|\d{4}-\d\d-\d\d)([/._-]|$)/i;
+  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrat(ing|ions?)|breaking|deprecat\w+|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|research|audit|analysis|report|\d{4}-\d\d-\d\d)([/._-]|$)/i;
 
-export function isRecord(path: string): boolean {
-  return kindOfDoc(path) === null && RECORD.test(path);
+const TELLS_OF_CHANGE = /^#.{0,200}\b(removed|renamed|replaced|deprecated|breaking)\b/gim;
+
+export function isRecord({ path, text }: Page): boolean {
+  const kind = kindOfDoc(path);
+  if (kind === "skill-part") return path.includes("/evals/");
+  return kind === null && (RECORD.test(path) || (text.match(TELLS_OF_CHANGE)?.length ?? 0) >= 3);
 }
 
 /** A skill or a command is often written for any repository, and is full of examples. */
@@ -46,7 +51,8 @@ export function meansPath(reference: Absent, old: string): boolean {
   if (kind !== "path") return true;
   const isShort = !barePath(name).includes("/");
   // What the code still names may be made when the program runs, or lie in its users' projects.
-  if (hasTrace && (isShort || !isSource(name))) return false;
+  if (hasTrace && (isShort || !(isSource(name) || /^\w[^.]*$/.test(name)))) return false;
+  if (isShort && stanceOf(reference) === "example") return false;
   if (reference.hasLookalike) return isSource(name) || isMarkdown(name);
   if (!isShort || written !== undefined || (isSure && (isSource(name) || isMarkdown(name)))) return true;
   // A name such as `pyproject.toml` may mean any such file.
@@ -61,6 +67,14 @@ export function meansName(reference: Absent, { isDeclared }: Sighting): boolean 
   return isVariable || (isSure && isCompound(name) && !hasTrace && stanceOf(reference) === "claim");
 }
 
+/** Docs are written from code that is at most this many commits old. */
+const MOST_LAG = 20;
+
+/** An example's name that the code had lost long before the example was written is the same by chance. */
+export function isChance(reference: Absent, removedAge: number, namedAge: number): boolean {
+  return (!reference.isSure || stanceOf(reference) === "example") && removedAge > namedAge + MOST_LAG;
+}
+
 /** Without any history: the doc says that it is in a place of the repository's own, and it is not. */
 export function isFalseAsItStands(reference: Absent): boolean {
   const { kind, name, file, from, prose, isSure, isAnchored, hasTrace } = reference;
@@ -72,5 +86,5 @@ export function isFalseAsItStands(reference: Absent): boolean {
   // Tools fill the folders whose names start with a dot.
   if (!isSure || /^\.(?!github\/|\.?\/)/.test(name) || (prose !== null && supposes(sentenceOf(prose).before)))
     return false;
-  return kindOfDoc(file) === null ? isSource(name) : /\.\w+$|\/$/.test(name);
+  return kindOfDoc(file) === null ? isSource(name) : EXTENSION.test(name) || name.endsWith("/");
 }

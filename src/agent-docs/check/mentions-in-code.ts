@@ -24,14 +24,16 @@ export function inCodeBlock(lines: readonly string[], language: string): Block {
     ...(isTree ? inExpression(line.replace(BRANCH, "")) : inLine(line, language)),
   ]);
   const definitions = [...lines.join("\n").matchAll(DEFINES)];
-  const variables = new Set(definitions.map(([, , variable, assigned]) => variable ?? assigned));
+  const defined = new Set(
+    definitions.map(([, declared, variable, assigned]) => declared ?? variable ?? assigned ?? ""),
+  );
   return {
     named: found.flatMap((names, at) =>
       names
-        .filter(({ name }) => !variables.has(name) || name === name.toUpperCase())
+        .filter(({ name }) => !defined.has(name) || name === name.toUpperCase())
         .map((named): [number, Named] => [at, named]),
     ),
-    defined: definitions.map(([, declared, variable, assigned]) => declared ?? variable ?? assigned ?? ""),
+    defined: [...defined],
   };
 }
 

@@ -18,7 +18,7 @@ export interface Named {
 export const EXTENSION =
   /\.([cm]?[jt]sx?|jsonc?|ya?ml|toml|md[xc]?|rst|py|pyi|rs|go|rb|erb|java|kts?|swift|cs|cc|cpp|hpp|[ch]|php|exs?|lua|zig|dart|scala|sh|ps1|sql|s?css|html|vue|svelte|astro|proto|graphql|prisma|ini|cfg|xml|gradle|txt)$/;
 const PLACEHOLDER =
-  /[\0\n<>{}*$%~|…]|\.\.\.|(^|[^a-z])(foo|bar|baz|xxx+|xyz|my|your|some|path\/to)([^a-z]|$)|^(my|your|some|foo)[A-Z]|^(My|Some|Your)[A-Z]|^Something|Foo|Xx|XX|^(MY|YOUR)_|NNN|YYYY|(^|[/_-])[A-Zx]([/._-]|$)|(^|\/)\[[\w-]+\]\./;
+  /[\0\n<>{}*$%~|…]|\.\.\.|(^|[^a-z])(foo|bar|baz|xxx+|xyz|my|your|some|path\/to)([^a-z]|$)|^(my|your|some|foo)[A-Z]|^(My|Some|Your)[A-Z]|^Something|Foo|NameHere|Xx|XX|^(MY|YOUR)_|NNN|YYYY|(^|[/_-])[A-Zx]([/._-]|$)|(^|\/)\[[\w-]+\]\./;
 /** Real code has such names too, so only the history can tell. */
 const MAY_BE_PLACEHOLDER = /[a-z][-_]name\b|(^|[/_-])(new|example|sample)[-_A-Z]|(^|\/)(my|your)[a-z]|\[/;
 
@@ -33,7 +33,7 @@ export function isCompound(name: string): boolean {
 export function asPath(code: string): Named[] {
   const name = code.replace(/(:\d+([:-]\d+)?|#.*|::.*|:[a-zA-Z_]\w*(\(\))?)$/, "");
   // Of a pattern, only the folders before its first wildcard are named.
-  const [, folder] = /^([\w.-]+\/[\w./-]*?)(?<=\/)[\w.-]*[*<{]\S*$/.exec(name) ?? [];
+  const [, folder] = /^([\w.-]+\/[\w./-]*?)(?<=\/)[\w.-]*(?:[*<{]|\[[\w-]+\]\.)\S*$/.exec(name) ?? [];
   if (folder !== undefined) return [{ kind: "path", name: folder, isSure: false }];
   if (!/^[\p{L}\w./][\p{L}\p{M}\w./()[\]+@-]*$/u.test(name) || /\(\)|^\/\//.test(name)) return [];
   if (/^[\w-]+(\.[\w-]+)*\.(com|org|net|io|dev)\//.test(name) || /^\.*\/*$/.test(name)) return [];

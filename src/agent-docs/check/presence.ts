@@ -51,7 +51,8 @@ export async function findAbsent(
 ): Promise<Absent[]> {
   const unplaced = references.filter((reference) => !isListed(reference, code, paths));
   const hasLookalike = ({ kind, name }: Reference): boolean =>
-    (kind === "path" || (kind === "link" && name.startsWith("/"))) && paths.endingIn(name).length > 0;
+    (kind === "path" || (kind === "link" ? name.startsWith("/") : kind === "import" && !isProse(name))) &&
+    paths.endingIn(name).length > 0;
   const unlisted = unplaced.filter((reference) => !hasLookalike(reference));
   const lookalikes = unplaced
     .filter(

@@ -4,10 +4,11 @@ import { count } from "../../support/text.js";
 import { fetchesOnDemand } from "../../workspace/git.js";
 import type { Repository } from "../../workspace/repository.js";
 import type { Page } from "../files/pages.js";
+import { firstNamed } from "./first-named.js";
 import { findSightings, keyOf, removalOf } from "./gone-names.js";
 import { GonePaths, type Removal } from "./gone-paths.js";
 import { History } from "./history.js";
-import { isFalseAsItStands, isRecord, meansName, meansPath, stanceOf } from "./judge.js";
+import { isChance, isFalseAsItStands, isRecord, meansName, meansPath, stanceOf } from "./judge.js";
 import { findMentions } from "./mentions.js";
 import { PathIndex } from "./path-index.js";
 import { type Absent, findAbsent, isPathLike, type Reference } from "./presence.js";
@@ -36,7 +37,7 @@ export async function findStale(
   const code = options.code ?? (await workTreeSnapshot(repo));
   const paths = new PathIndex([...code.files.keys(), ...pages.map(({ path }) => path)]);
   const references = pages
-    .filter(({ path }) => !isRecord(path))
+    .filter((page) => !isRecord(page))
     .flatMap(({ path, text }) => {
       const isSilenced = silencedIn(text);
       return findMentions(text).flatMap((mention) =>
@@ -54,7 +55,8 @@ export async function findStale(
   const mayRead = !fetchesOnDemand(repo.root) || options.base !== undefined;
   const names = mayRead ? absent.filter((one) => !isPathLike(one)) : [];
   const gone = new GonePaths(history, paths);
-  const sightings = await findSightings(history, names);
+  const named = await firstNamed(history, names);
+  const sightings = await findSightings(history, names, named.values());
 
   const traced = new Map<string, Promise<Removal>>();
   const removalFor = async (reference: Absent): Promise<Removal | null> => {
@@ -67,7 +69,8 @@ export async function findStale(
     if (sighting === undefined) return gone.ofModule(reference);
     if (!meansName(reference, sighting)) return null;
     if (!traced.has(key)) traced.set(key, removalOf(history, reference, sighting));
-    return traced.get(key) ?? null;
+    const removal = await traced.get(key);
+    return removal && !isChance(reference, removal.step.age, named.get(reference.name) ?? 0) ? removal : null;
   };
   const removals = await Promise.all(absent.map(removalFor));
   const findings: Finding[] = [];

@@ -29,7 +29,7 @@ export interface ReadingNeeds {
 
 interface SurveyNeeds extends ReadingNeeds {
   /** The commits up to this one that later ones, also up to it, had to correct. */
-  corrected?(commit: string): Promise<CorrectedCommit[]>;
+  corrected(commit: string): Promise<CorrectedCommit[]>;
 }
 
 /** Turns older history into lessons. */
@@ -63,7 +63,7 @@ export class Survey {
       desk.inReadingCopy({ repo: repo.root, commit }, docs, async (place) => {
         const pages = listPages(docs);
         const facts = await countFacts(repo, commit, pages);
-        const corrected = (await this.needs.corrected?.(commit)) ?? [];
+        const corrected = await this.needs.corrected(commit);
         const brief = {
           ...house,
           facts,
