@@ -7,8 +7,6 @@ import { sum } from "../../../src/support/stats.js";
 import { git } from "../../../src/workspace/git.js";
 import { median } from "../median.js";
 
-const RUNS = 2;
-
 /** CPU seconds, git's included. */
 async function cpuOf(program: string, args: readonly string[], cwd: string): Promise<number> {
   const script = 'TIMEFORMAT="%U %S"; time "$@" >/dev/null 2>&1';
@@ -37,12 +35,8 @@ async function makeMonorepo(dir: string): Promise<void> {
 }
 
 async function compare(dir: string, old: string): Promise<[number, number]> {
-  const [ours, theirs]: [number[], number[]] = [[], []];
-  for (let run = 0; run < RUNS; run++) {
-    ours.push(await cpuOf(packagePath("dist/cli/main.js"), ["check"], dir));
-    theirs.push(await cpuOf(old, ["survey", "--dry-run"], dir));
-  }
-  const [now, then] = [Math.min(...ours), Math.min(...theirs)];
+  const now = await cpuOf(packagePath("dist/cli/main.js"), ["check"], dir);
+  const then = await cpuOf(old, ["survey", "--dry-run"], dir);
   console.log(
     `${basename(dir)}: ${now.toFixed(2)} s against ${then.toFixed(2)} s, ratio ${(now / then).toFixed(2)}`,
   );
