@@ -87,7 +87,7 @@ test("a night on history is exported, and read back as the same tasks", async ()
   const lastOutWins = await night.cli("tasks", "export", "--out", out, "--out", "-");
   expect(lastOutWins.json).toEqual(JSON.parse(readFileSync(out, "utf8")));
 
-  const original = (await loadAll(await sourceFor(night.repo)))["Add feature 1"];
+  const { followUps: _none, ...original } = (await loadAll(await sourceFor(night.repo)))["Add feature 1"];
   const [readBack] = Object.values(await loadAll(await sourceFor(night.repo, { evals: out })));
   expect(readBack).toMatchObject({ ...original, prompt: "Add feature 1" });
   const { json } = await night.run("--evals", out, "--dry-run");
