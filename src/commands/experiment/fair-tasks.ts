@@ -1,6 +1,8 @@
 import { addedText, linesOf } from "../../agent-docs/editing/change.js";
 import { pageText } from "../../agent-docs/files/pages.js";
 import { learnedFrom } from "../../agent-docs/timeline.js";
+import { FROM_PROMPT } from "../../stages/tasks/prompt-source.js";
+import { readWithFollowUps } from "../../stages/tasks/read-with.js";
 import type { Candidate, TaskSource } from "../../stages/tasks/source.js";
 import type { Store } from "../../store/store.js";
 import { commitsAfter } from "../../workspace/ancestry.js";
@@ -24,11 +26,12 @@ export async function fairTasks(
   source: TaskSource,
   sides: readonly Docs[],
 ): Promise<readonly Candidate[]> {
-  const isSource = await sourcesOf(plan.project.repo, store, sides);
+  const isSource = await sourcesOf(plan.project.repo, store, source, sides);
   return mostTellingFirst(
     plan,
     source,
-    source.candidates.filter((candidate) => !isSource(candidate)),
+    // A stored prompt has no answer to learn, and is there to show that its mistake stays mended.
+    source.candidates.filter((candidate) => candidate.source === FROM_PROMPT || !isSource(candidate)),
   );
 }
 
@@ -36,6 +39,7 @@ export async function fairTasks(
 async function sourcesOf(
   repo: Repository,
   store: Store,
+  source: TaskSource,
   sides: readonly Docs[],
 ): Promise<(candidate: Candidate) => boolean> {
   const keys = new Set<string>();
@@ -66,6 +70,7 @@ async function sourcesOf(
     for (const [, sha = ""] of log.matchAll(/^Learned from the history up to ([0-9a-f]+)$/gm))
       surveys.add(sha);
   }
+  for (const key of await readWithFollowUps(source, shas)) keys.add(key);
   const unseen = await Promise.all([...surveys].map((commit) => commitsAfter(repo.root, commit, repo.head)));
   return ({ key, sha }) =>
     keys.has(key) ||
