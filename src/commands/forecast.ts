@@ -3,6 +3,7 @@ import type { CallKind, CostBook } from "../machinery/money/cost-book.js";
 import { nextTimeOfDay } from "../machinery/pace/stop.js";
 import type { TaskSource } from "../stages/tasks/source.js";
 import { ATTEMPTS_TO_SHOW } from "../stages/trial/gate/items.js";
+import { CASES, TASKS_TO_TRY_A_PAGE } from "../stages/writer/misfit.js";
 import { sum } from "../support/stats.js";
 import { count } from "../support/text.js";
 import type { Plan } from "./plan.js";
@@ -97,7 +98,7 @@ export function describeOutlook(plan: Plan, source: Pick<TaskSource, "name">, ou
   const { maxCost, attemptsPerTask } = plan.settings;
   const which = choosesTasks(plan, source) ? "chosen among the recent commits" : undefined;
   const estimate = describeForecast(outlook, maxCost, which);
-  if (plan.gate.name !== "forward" || outlook.tasks === 0) return [estimate];
+  if (!plan.gate.triesLaterTasks || outlook.tasks === 0) return [estimate];
 
   const attempts = outlook.reach * attemptsPerTask;
   const needed = `about ${ATTEMPTS_TO_SHOW} attempts on tasks that call for it`;
@@ -117,5 +118,14 @@ export function describeOutlook(plan: Plan, source: Pick<TaskSource, "name">, ou
           `--parallelism also buys ${attemptsPerTask} attempts at each task. With --attempts-per-task 2 the same money reaches more tasks.`,
         ]
       : [];
-  return [estimate, power, ...wasteful];
+  const onFit =
+    source.name === "history" &&
+    plan.settings.fitWeight > 0 &&
+    attempts >= ATTEMPTS_TO_SHOW &&
+    attemptsPerTask > 1
+      ? [
+          `The first ${CASES.fewest} tasks show how the agent's changes differ from yours. About ${TASKS_TO_TRY_A_PAGE} more can show that a page mends that.`,
+        ]
+      : [];
+  return [estimate, power, ...onFit, ...wasteful];
 }

@@ -25,12 +25,12 @@ export interface Plan extends Setup {
 /** `--commits` names where to start, and other sources have an order of their own. */
 export function choosesTasks({ project, gate }: Plan, source: Pick<TaskSource, "name">): boolean {
   const commits = project.fromFlags.commits ?? project.fromFile.commits;
-  return source.name === "history" && commits === undefined && gate.name === "forward";
+  return source.name === "history" && commits === undefined && gate.triesLaterTasks;
 }
 
 /** Null where a survey's lessons could not be tried on later commits. */
 export function historyOf(plan: Plan, source: Pick<TaskSource, "name" | "outlines">): History | null {
-  if (source.name !== "history" || plan.gate.name !== "forward") return null;
+  if (source.name !== "history" || !plan.gate.triesLaterTasks) return null;
   return {
     repo: plan.project.repo,
     commits: plan.settings.commits,
@@ -41,7 +41,7 @@ export function historyOf(plan: Plan, source: Pick<TaskSource, "name" | "outline
 
 /** A same-task trial doubles the attempts again for each edit. */
 export function expectedAttemptsPerTask({ gate, settings }: Plan): number {
-  return settings.attemptsPerTask * (gate.name === "same-task" ? 3 : 1);
+  return settings.attemptsPerTask * (gate.triesLaterTasks ? 1 : 3);
 }
 
 /**
@@ -60,7 +60,7 @@ export function makePlan(project: Project, { dryRun = false } = {}): Plan {
     );
   }
   const gate = createGate(settings.gate ?? (isSingleTask ? "same-task" : "forward"), settings.objective);
-  if (settings.objective === "cost" && gate.name !== "forward") {
+  if (settings.objective === "cost" && !gate.triesLaterTasks) {
     throw new UsageError(
       "Cost swings too much to be judged on one task. Give --objective cost several tasks, and the forward gate.",
     );

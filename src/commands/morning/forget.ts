@@ -28,7 +28,7 @@ export async function forgetApplies(repo: Repository, store: Store, dryRun: bool
     const taken = await editsInWorkTree(repo, store);
     store.transaction(() => {
       for (const { id } of receipts) store.receipts.update(id, { forgottenAt: Date.now() });
-      store.remember("taken", taken);
+      store.memos.takenEdits().set(taken);
     });
   }
   const forgotten = [...new Set(receipts.flatMap(({ edits }) => edits))];

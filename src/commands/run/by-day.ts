@@ -28,7 +28,7 @@ export async function learnFromDay(
   if (store.day.install() === null && !pastConversations && !reviewComments) return;
   await readCorrections(day, plan);
   await learning.branch.publish(settleDayTrials(day));
-  if (plan.gate.name === "forward") await writeCorrections(day, learning);
+  if (plan.gate.triesLaterTasks) await writeCorrections(day, learning);
 }
 
 export function readCorrections({ store, log, desk, pace }: Day, { project, settings }: Plan): Promise<void> {

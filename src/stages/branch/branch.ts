@@ -4,12 +4,13 @@ import { rebased } from "../../agent-docs/editing/revisions.js";
 import type { RunHook } from "../../machinery/hooks.js";
 import type { Log } from "../../model/events.js";
 import type { EditRow } from "../../model/rows.js";
+import type { BranchMemo } from "../../store/memos.js";
 import type { Store } from "../../store/store.js";
 import { messageOf } from "../../support/errors.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import type { Repository } from "../../workspace/repository.js";
 import { openRepository } from "../../workspace/repository.js";
-import { type BranchMemo, branchMemo } from "./memo.js";
+import { branchMemo } from "./memo.js";
 import { subjectOf, withMessages } from "./message.js";
 import { type Claim, syncDocsBranch } from "./sync.js";
 
@@ -65,7 +66,7 @@ function claimOf(store: Store): Claim {
   const { branch, tips } = branchMemo(store);
   const isNew = store.edits.countIn("kept", "retired") === 0;
   const note = (facts: Partial<BranchMemo>): void =>
-    store.remember("branch", { ...branchMemo(store), ...facts });
+    store.memos.docsBranch().set({ ...branchMemo(store), ...facts });
   return {
     branch,
     isOwn({ sha, edit: id, subject }) {

@@ -8,8 +8,9 @@ import { findSameLesson } from "../../agent-docs/text/lesson.js";
 import type { RunHook } from "../../machinery/hooks.js";
 import type { Proposal } from "../../model/edit.js";
 import type { Log } from "../../model/events.js";
-import type { Author, Commission, Lesson, Origin, Refused } from "../../model/lesson.js";
+import type { Author, Commission, Origin, Refused } from "../../model/lesson.js";
 import type { EditRow } from "../../model/rows.js";
+import type { Memo, ProposalBatch } from "../../store/memos.js";
 import type { Store } from "../../store/store.js";
 import { citedCommits, commitsUpTo } from "../../workspace/ancestry.js";
 import type { Repository } from "../../workspace/repository.js";
@@ -20,15 +21,6 @@ const MOST_CLAIMS = 3;
 
 /** A writer that offers more than it was asked for is heard up to here. */
 const MOST_READ = 12;
-
-/** One reply of the writer, and how far it has been dealt with. Stored, so that a kill repeats nothing. */
-interface Batch {
-  readonly proposals: readonly Lesson[];
-  /** Fingerprints of the pages that its prompt held in full. */
-  readonly seen?: readonly string[];
-  readonly admitted: number;
-  readonly refusals: readonly Refused[];
-}
 
 interface Needs {
   readonly store: Store;
@@ -55,9 +47,9 @@ export class Guards {
   async admit({ name, origin, propose }: Author): Promise<boolean> {
     const { store, queue } = this.needs;
     let refusals: readonly Refused[] = [];
-    for (const pass of ["first", "second"]) {
-      const memo = `${name}:${pass}`;
-      let batch = store.recall<Batch>(memo);
+    for (const pass of ["first", "second"] as const) {
+      const memo = store.memos.proposals(name, pass);
+      let batch = memo.get();
       let seen: string[] | undefined;
       const commission: Commission = {
         refusals,
@@ -69,12 +61,12 @@ export class Guards {
         },
         hand(proposals) {
           batch = { proposals: proposals.slice(0, MOST_READ), seen, admitted: 0, refusals: [] };
-          store.remember(memo, batch);
+          memo.set(batch);
         },
       };
       if (!batch) await propose(commission);
       const handed = batch;
-      const sorted: Batch | null | undefined =
+      const sorted: ProposalBatch | null | undefined =
         handed && (await queue.add(() => this.sort(origin, handed, memo)));
       if (!sorted) return false;
       refusals = sorted.refusals;
@@ -93,7 +85,11 @@ export class Guards {
   }
 
   /** Takes each proposal to a trial or a refusal. Null if the run was stopped first. */
-  private async sort(origin: Origin, from: Batch, memo: string): Promise<Batch | null> {
+  private async sort(
+    origin: Origin,
+    from: ProposalBatch,
+    memo: Memo<ProposalBatch>,
+  ): Promise<ProposalBatch | null> {
     const { store, log, repo } = this.needs;
     const versions = versionsOf(store, origin.replaces);
     let batch = from;
@@ -129,7 +125,7 @@ export class Guards {
         // A writer that sends the same thing again is listed once.
         else if (!refusal || !store.edits.wasRefused(origin.round?.id ?? null, edit.path, refusal.reason))
           recordEdit(needs, origin, edit, refusal);
-        store.remember(memo, batch);
+        memo.set(batch);
       });
     }
     return batch;

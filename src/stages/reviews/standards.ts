@@ -14,18 +14,13 @@ export interface Standard {
 
 /** The ladder of criteria, and the rung that this repository has reached. */
 export class Standards {
-  /** Each criteria file has its own ladder, so a new file starts at its own level. */
-  private readonly memo: string;
-
   constructor(
     private readonly store: Store,
     private readonly criteria: Criteria,
     private readonly policy: string,
     /** No part of the key, since code measures fit and no review has to be bought again. */
     readonly fitWeight: number,
-  ) {
-    this.memo = `level:${fingerprint(criteria)}`;
-  }
+  ) {}
 
   at(level: number): Standard {
     const criteria = criteriaAt(this.criteria, level);
@@ -33,7 +28,7 @@ export class Standards {
   }
 
   current(): Standard {
-    return this.at(this.store.recall<number>(this.memo) ?? this.criteria.level);
+    return this.at(this.store.memos.level(this.criteria).get() ?? this.criteria.level);
   }
 
   promoteIfEarned(log: Log): void {
@@ -43,7 +38,7 @@ export class Standards {
       (about === null) === (rounds[0]?.about === null) && (fitWeight ?? 0) === this.fitWeight;
     const means = rounds.filter(isAlike).flatMap(({ meanScore }) => meanScore ?? []);
     if (!earnsPromotion(this.criteria, level, means)) return;
-    this.store.remember(this.memo, level + 1);
+    this.store.memos.level(this.criteria).set(level + 1);
     log.emit({ type: "level-raised", level: level + 1 });
   }
 }

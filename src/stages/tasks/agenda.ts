@@ -5,7 +5,6 @@ import type { Store } from "../../store/store.js";
 import { taskMatcher } from "../../support/globs.js";
 import { listCommits } from "../../workspace/history.js";
 import type { Repository } from "../../workspace/repository.js";
-import { LAST_SURVEY } from "../survey/survey.js";
 import { chooseTasks, codeAmong, type Prospect, recentStretch } from "./history/choose.js";
 import { OF_SUBSTANCE } from "./history/substance.js";
 import { FROM_PROMPT } from "./prompt-source.js";
@@ -16,9 +15,6 @@ const SURVEY_NEEDS = 50;
 /** Of a short history, the survey gets this share. */
 const SURVEY_SHARE = 0.25;
 const REMEMBERED_TASKS = 30;
-
-/** The memo that names the HEAD at which the `survey` command last bought one. */
-export const SURVEY_COMMAND_HEAD = "survey:head";
 
 export interface Agenda {
   /** Null where a survey's lessons could not be tried. */
@@ -61,15 +57,15 @@ export async function drawUpAgenda(
   const positions = new Map(line.map((sha, at) => [sha, at]));
   const positionOf = (sha: string | null | undefined): number => positions.get(sha ?? "") ?? -1;
   // A survey that the user bought stands until the history has grown enough for another.
-  const boughtAt = positionOf(store.recall<string>(SURVEY_COMMAND_HEAD));
+  const boughtAt = positionOf(store.memos.surveyCommandHead().get());
   const standing =
     boughtAt >= 0 && line.length - 1 - boughtAt < SURVEY_NEEDS
-      ? store.recall<string>(LAST_SURVEY)
+      ? store.memos.lastSurveyedCommit().get()
       : undefined;
   const surveyBefore = (first: number): number => {
     if (standing) return positionOf(standing);
     const wanted = Math.max(first - 1, Math.min(SURVEY_NEEDS - 1, Math.floor(line.length * SURVEY_SHARE)));
-    const last = positionOf(store.recall<string>(LAST_SURVEY));
+    const last = positionOf(store.memos.lastSurveyedCommit().get());
     return last >= 0 && wanted < last + SURVEY_NEEDS ? last : wanted;
   };
   if (!history.chooses) {

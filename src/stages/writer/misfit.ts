@@ -5,6 +5,8 @@ import { FEWEST_TESTS, fitShare, typicalSize } from "../reviews/fit.js";
 
 /** How many tasks the writer reads. Fewer show no habit, and more leave a $50 night too few to try the page on. */
 export const CASES = { fewest: 6, most: 8 };
+/** In simulations, nine in ten pages that work are kept by then. */
+export const TASKS_TO_TRY_A_PAGE = 12;
 /** After this many versions in a row that were not kept, the writer is not asked again. */
 export const MOST_VERSIONS = 3;
 

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
-import picomatch from "picomatch";
 import { z } from "zod";
+import { pathMatcher } from "../../support/globs.js";
 import { type Install, isAtOrBelow, type Manifests, resolveFrom, type Step } from "./step.js";
 
 const words = (list: string): string[] => list.split(/\s+/);
@@ -101,7 +101,7 @@ async function readManifests(project: Manifests, cwd: string): Promise<Map<strin
   for (const outer of dirs.filter((dir) => dir !== cwd && isAtOrBelow(cwd, dir))) {
     if ((await memberPatterns(project, outer)).length > 0) return null;
   }
-  const isMember = picomatch(await memberPatterns(project, cwd), { dot: true });
+  const isMember = pathMatcher(await memberPatterns(project, cwd));
   const manifests = new Map<string, Manifest>();
   for (const dir of dirs.filter((dir) => dir === cwd || isMember(posix.relative(`/${cwd}`, `/${dir}`)))) {
     const manifest = await readManifest(project, dir);

@@ -26,7 +26,7 @@ describe("apply", () => {
     expect((await night.call("apply", { ids: ["2"] })).json.applied).toEqual([2]);
     expect(night.store.receipts.count("1")).toBe(2);
 
-    night.store.remember("taken", [1, 2]);
+    night.store.memos.takenEdits().set([1, 2]);
     expect((await night.call("forget", { dryRun: true })).text).toContain("--- a/docs/b.md");
     expect(night.read("docs/b.md")).toBe("B\n");
     expect((await night.call("forget")).json.forgotten).toEqual([1, 2]);

@@ -4,7 +4,6 @@ import { jobFault } from "../../../machinery/pace/faults.js";
 import type { Log } from "../../../model/events.js";
 import type { Settings } from "../../../settings/schema.js";
 import type { Store } from "../../../store/store.js";
-import { fingerprint } from "../../../support/hash.js";
 import { oneLine } from "../../../support/text.js";
 import type { DocSet } from "../../../workspace/doc-set.js";
 import { solvedFiles } from "../../tasks/solution.js";
@@ -70,12 +69,19 @@ export class HiddenTests {
 
     const commands: string[] = [];
     for (const command of new Set([...(hidden === null ? [] : [hidden]), ...draft.finalChecks])) {
-      const memo = `check:${fingerprint([task.key, command, draft.base.initCommand ?? "", Object.keys(tests), ...(draft.followUps ?? []).map(({ sha }) => sha)])}`;
-      let confirmation = this.needs.store.recall<Confirmation>(memo) ?? null;
+      const followUps = (draft.followUps ?? []).map(({ sha }) => sha);
+      const memo = this.needs.store.memos.hiddenTest([
+        task.key,
+        command,
+        draft.base.initCommand ?? "",
+        Object.keys(tests),
+        ...followUps,
+      ]);
+      let confirmation: Confirmation | null = memo.get() ?? null;
       try {
         confirmation ??= await this.confirm(stage, command, solved, command === hidden ? tests : null);
         if (confirmation === null) return null;
-        this.needs.store.remember(memo, confirmation);
+        memo.set(confirmation);
       } catch (error) {
         confirmation = { dropped: "it could not be run", output: jobFault(error) };
       }

@@ -1,4 +1,5 @@
 // How much an attempt at a commit can show. A few lines leave an agent no room to work otherwise than the maintainers.
+import { shareIn } from "../../../agent-docs/text/similar.js";
 import { stemsOf } from "../../../agent-docs/text/words.js";
 import type { Size } from "./scan.js";
 
@@ -53,6 +54,5 @@ function alone({ subject, sources, size }: Change): number {
 }
 
 function areAlike(a: ReadonlySet<string>, b: ReadonlySet<string>): boolean {
-  const shared = [...a].filter((word) => b.has(word)).length;
-  return shared > 0 && shared >= 0.6 * Math.max(a.size, b.size);
+  return Math.min(shareIn(a, b), shareIn(b, a)) >= 0.6;
 }
