@@ -42,10 +42,7 @@ function groupAlike(remarks: readonly Remark[]): Group["remarks"][] {
     const { words } = topicOf(remark.text);
     // "None" and "N/A" are no weakness.
     if (words.size < 2) continue;
-    const [home] = [...new Set([...words].flatMap((word) => byWord.get(word) ?? []))]
-      .map((group) => ({ ...group, likeness: similarity(words, group.words) }))
-      .filter(({ likeness }) => likeness >= ALIKE)
-      .sort((a, b) => b.likeness - a.likeness);
+    const home = closest(words, byWord);
     if (home) {
       home.remarks.push(remark);
       continue;
@@ -55,6 +52,21 @@ function groupAlike(remarks: readonly Remark[]): Group["remarks"][] {
     for (const word of words) byWord.set(word, makeRoom(byWord.get(word) ?? []).concat(group));
   }
   return groups.map((group) => group.remarks);
+}
+
+/** Only groups that two of the words lead to are measured, which keeps a large night quick. */
+function closest(words: ReadonlySet<string>, byWord: ReadonlyMap<string, Group[]>): Group | undefined {
+  const shared = new Map<Group, number>();
+  let best: { group?: Group; likeness: number } = { likeness: ALIKE };
+  for (const word of words) {
+    for (const group of byWord.get(word) ?? []) {
+      const times = (shared.get(group) ?? 0) + 1;
+      shared.set(group, times);
+      const likeness = times === 2 ? similarity(words, group.words) : 0;
+      if (likeness >= best.likeness) best = { group, likeness };
+    }
+  }
+  return best.group;
 }
 
 /** Forgets the oldest of the smallest groups, which is the least likely to recur. */
