@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { checkDocs } from "../../src/commands/doctor/docs.js";
+import { checkLoading } from "../../src/commands/doctor/docs.js";
 import { openLauncher } from "../../src/process/open-launcher.js";
 import { lockHome } from "../../src/store/lock.js";
 import { openRepository } from "../../src/workspace/repository.js";
@@ -85,7 +85,7 @@ test("a running night keeps its processes", async () => {
 
 async function docWarnings(agent, files) {
   const cast = { agent, reviewers: [agent], writer: agent, writerFallback: null };
-  const findings = await checkDocs(await openRepository(makeRepo(files)), cast);
+  const findings = await checkLoading(await openRepository(makeRepo(files)), cast);
   return findings.filter(({ level }) => level !== "ok").map(({ message }) => message);
 }
 
@@ -118,7 +118,7 @@ test("lists what the agent loads and when, with sizes", async () => {
     "mkdocs.yml": "",
   });
   const cast = { agent: "claude", reviewers: [], writer: "claude", writerFallback: null };
-  expect((await checkDocs(await openRepository(repo), cast)).map(({ message }) => message)).toEqual([
+  expect((await checkLoading(await openRepository(repo), cast)).map(({ message }) => message)).toEqual([
     "At the start, claude loads CLAUDE.md (13 bytes)",
     "When it works on their files, claude loads api/CLAUDE.md (3 bytes)",
     "If it chooses to open them, claude loads docs/a.md (1 byte)",

@@ -83,7 +83,9 @@ async function lacks(root: string, commit: string, { kind, name }: Case): Promis
     return !(await listFilesAt(root, commit)).some((path) => `/${path}/`.includes(`/${name}/`));
   const what = kind === "symbol" ? ["-wF", "-e", name] : ["-E", "-e", `"${name}":|^@?${name}( .*)?:`];
   const where =
-    kind === "symbol" ? [".", ":!*.md", ":!*.mdc", ":!*.mdx"] : ["*package.json", "*Makefile", "*justfile"];
+    kind === "symbol"
+      ? [".", ":!*.md", ":!*.mdc", ":!*.mdx"]
+      : ["*package.json", "*Makefile", "*.mk", "*justfile"];
   const found = git(root, ["grep", "-qI", ...what, commit, "--", ...where], {
     env: { GIT_LITERAL_PATHSPECS: "0" },
   });

@@ -59,7 +59,9 @@ function whyUnloaded(
     if (main.toUpperCase() !== "AGENTS.MD" || isCopy(docs, main, own)) return [];
     const line = `@${posix.relative(posix.dirname(importBase(name, docs, own)), main)}`;
     const fix =
-      loading.importDepth > 0 ? `Add the line '${line}' to ${own}.` : `Make ${own} a symlink to ${main}.`;
+      loading.importDepth > 0
+        ? `Add the line '${line}' to ${own}.`
+        : `Move the text of ${own} into ${main}, and make it a symlink to that.`;
     return [{ message: `${own} hides ${main} from ${name}.`, fix }];
   }
   if (names.length === 0) {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { readCountedCommits } from "../../../src/stages/survey/changes.js";
+import { renderSurveyPrompt } from "../../../src/stages/survey/prompt.js";
 import { findGroups } from "../../../src/stages/survey/together.js";
 import { commitsAfter, readCommitFiles } from "../../../src/workspace/ancestry.js";
 import { commit, git, makeRepo } from "../../helpers/repo.js";
@@ -25,6 +26,25 @@ test("counts follow renames, and leave out deleted files, tests and lock files",
   expect(findGroups(await readCountedCommits(repo, "HEAD"))).toMatchObject([
     { paths: ["types.ts", "api.json"], together: 4, of: 4 },
   ]);
+});
+
+test("the survey is shown what the maintainers had to correct, with a long diff cut short", () => {
+  const followUps = [
+    { sha: "b".repeat(40), subject: "Register it", diff: "+routes.add(refund)\n".repeat(10_000) },
+  ];
+  const prompt = renderSurveyPrompt(
+    {
+      facts: { commits: [], together: [], stale: [] },
+      corrected: [{ sha: "a".repeat(40), subject: "Add refunds", followUps }],
+      places: { pagesFolder: "docs", sites: [], reader: undefined },
+      ...{ scope: ["**"], locked: [], policy: "", refusals: [], pages: [], showPages: () => "" },
+    },
+    1,
+  );
+  expect(prompt).toContain(
+    "aaaaaaaaaa Add refunds\nCorrected by bbbbbbbbbb Register it\n+routes.add(refund)",
+  );
+  expect(prompt.length).toBeLessThan(40_000);
 });
 
 test("a commit's files are read whatever their names, through merges and empty commits", async () => {
