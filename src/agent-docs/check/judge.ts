@@ -56,12 +56,16 @@ export function meansPath(reference: Absent, old: string): boolean {
   if (reference.hasLookalike) return isSource(name) || isMarkdown(name);
   if (!isShort || written !== undefined || (isSure && (isSource(name) || isMarkdown(name)))) return true;
   // A name such as `pyproject.toml` may mean any such file.
-  return (placesOf(reference).includes(old) || (isSure && name.endsWith("/"))) && !isGeneral(file);
+  const isTelling = name.endsWith("/")
+    ? isSure
+    : isSource(name) || (/\w\.\w/.test(name) && !EXTENSION.test(name));
+  return (isTelling || placesOf(reference).includes(old)) && !isGeneral(file);
 }
 
 /** Whether the doc means the name that the code once defined. A field or a string is weaker proof than a declaration. */
 export function meansName(reference: Absent, { isDeclared }: Sighting): boolean {
   const { name, isSure, hasTrace } = reference;
+  if (reference.isShown && (kindOfDoc(reference.file) === null || isGeneral(reference.file))) return false;
   if (isDeclared) return !hasTrace || reference.kind !== "symbol" || isCompound(name);
   const isVariable = /^[A-Z\d]+(_[A-Z\d]+)+$/.test(name);
   return isVariable || (isSure && isCompound(name) && !hasTrace && stanceOf(reference) === "claim");

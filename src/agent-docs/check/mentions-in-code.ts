@@ -24,16 +24,18 @@ export function inCodeBlock(lines: readonly string[], language: string): Block {
     ...(isTree ? inExpression(line.replace(BRANCH, "")) : inLine(line, language)),
   ]);
   const definitions = [...lines.join("\n").matchAll(DEFINES)];
-  const defined = new Set(
-    definitions.map(([, declared, variable, assigned]) => declared ?? variable ?? assigned ?? ""),
-  );
+  const declared = new Set(definitions.flatMap(([, name]) => name ?? []));
+  const variables = new Set(definitions.flatMap(([, , variable, assigned]) => variable ?? assigned ?? []));
   return {
     named: found.flatMap((names, at) =>
       names
-        .filter(({ name }) => !defined.has(name) || name === name.toUpperCase())
-        .map((named): [number, Named] => [at, named]),
+        .filter(({ name }) => !variables.has(name) || name === name.toUpperCase())
+        .map((named): [number, Named] => [
+          at,
+          declared.has(named.name) ? { ...named, isShown: true } : named,
+        ]),
     ),
-    defined: [...defined],
+    defined: [...declared, ...variables],
   };
 }
 

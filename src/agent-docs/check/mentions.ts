@@ -1,7 +1,7 @@
 import { frontMatterOf } from "../files/front-matter.js";
 import { fencedLines, localTarget } from "../files/markdown.js";
 import { inCodeBlock } from "./mentions-in-code.js";
-import { EXTENSION, inCommand, inSpan, isPlaceholder, type Named } from "./names.js";
+import { asPath, EXTENSION, inCommand, inSpan, isPlaceholder, type Named } from "./names.js";
 import { CODE_SPAN } from "./stance.js";
 
 /** Something that a page says the repository has. */
@@ -56,7 +56,7 @@ function blank(line: string, pattern: RegExp): string {
 }
 
 function inProse(text: string, line: number): Mention[] {
-  if (!/[`/(@]|npm run|\]:/.test(text)) return [];
+  if (!/[`/(@]|\w\.\w|npm run|\]:/.test(text)) return [];
   const each = (within: string, pattern: RegExp, read: (match: RegExpExecArray) => Named[]): Mention[] =>
     [...within.matchAll(pattern)].flatMap((match) => {
       const prose = { text, start: match.index, end: match.index + match[0].length };
@@ -86,9 +86,10 @@ function inProse(text: string, line: number): Mention[] {
 
 function inWord(word: string): Named[] {
   if (word.endsWith("()")) return inSpan(word);
-  if (!word.includes("/") || EXTENSION.test(word.split("/")[0] ?? "")) return [];
-  if (EXTENSION.test(word)) return inSpan(word);
-  return word.endsWith("/") ? inSpan(word).map((named) => ({ ...named, isSure: false })) : [];
+  const isWhole = word.includes("/") && EXTENSION.test(word) && !EXTENSION.test(word.split("/")[0] ?? "");
+  if (isWhole) return inSpan(word);
+  const mayBePath = word.includes("/") ? word.endsWith("/") : EXTENSION.test(word);
+  return mayBePath ? asPath(word).map((named) => ({ ...named, isSure: false })) : [];
 }
 
 /** Cursor writes `mdc:` before a path from the root. */

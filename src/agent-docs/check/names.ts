@@ -13,6 +13,8 @@ export interface Named {
   readonly written?: string;
   /** For a name that an example imports: from where. */
   readonly from?: string;
+  /** The code block declares it: as an example, or to show a real declaration. */
+  readonly isShown?: boolean;
 }
 
 export const EXTENSION =
@@ -64,7 +66,10 @@ export function inSpan(code: string): Named[] {
     const isName = isCompound(name) || isCalled || name.length > 4 || at > 0;
     return isName && !isBuiltIn(name) ? [{ kind: "symbol", name, isSure, owner: parts[at - 1] }] : [];
   });
-  return [...symbols, ...asModule(dotted), ...inExpression(call ?? "")];
+  const file: Named[] = /^[\w-]+\.[a-z]{2,10}$/.test(code)
+    ? [{ kind: "path", name: code, isSure: false }]
+    : [];
+  return [...symbols, ...file, ...asModule(dotted), ...inExpression(call ?? "")];
 }
 
 /** `a.b.c` may be the file `a/b/c.py`. */
