@@ -51,7 +51,11 @@ export function meansPath(reference: Absent, old: string): boolean {
   if (kind !== "path") return true;
   const isShort = !barePath(name).includes("/");
   // What the code still names may be made when the program runs, or lie in its users' projects.
-  if (hasTrace && (isShort || !(isSource(name) || /^\w[^.]*$/.test(name)))) return false;
+  if (
+    hasTrace &&
+    ((isShort && (written === undefined || !isSource(name))) || !(isSource(name) || /^\w[^.]*$/.test(name)))
+  )
+    return false;
   if (isShort && stanceOf(reference) === "example") return false;
   if (reference.hasLookalike) return isSource(name) || isMarkdown(name);
   if (!isShort || written !== undefined || (isSure && (isSource(name) || isMarkdown(name)))) return true;

@@ -15,6 +15,8 @@ export interface Mention extends Named {
 const MAX_LINE_CHARS = 2000;
 const LINK =
   /\]\((?:<([^<>]{1,300})>|((?:[^\s()]|\([^\s()]{0,80}\)){1,300}))(?: +["'][^)]{0,200})?\)|^ {0,3}\[[^\]^]{1,200}\]: +(\S+)$/g;
+/** The head of a table whose first column holds names that are meant to be gone. */
+const OLD_NAMES = /^\|[\s*]{0,9}(deprecated|old|before|legacy|removed|was|instead of)\b/i;
 const IMPORT = /(?<=^|\s)@((?:\\ |[^\s`])+)/g;
 
 /** `text` has LF line ends. */
@@ -27,10 +29,13 @@ export function findMentions(text: string): Mention[] {
   const mentions: Mention[] = [];
   const ownNames = new Set<string>();
   let isInComment = false;
+  let listsOldNames = false;
   for (let at = frontMatterOf(text).split("\n").length - 1; at < lines.length; at++) {
     const language = fenced.get(at);
     if (language === undefined) {
-      const prose: string = `${isInComment ? "<!--" : ""}${lines[at]}`;
+      const line = lines[at] ?? "";
+      listsOldNames = line.startsWith("|") && (listsOldNames || OLD_NAMES.test(line));
+      const prose: string = `${isInComment ? "<!--" : ""}${listsOldNames ? blank(line, /^\|[^|]*/g) : line}`;
       const plain = blank(prose, CODE_SPAN);
       isInComment = plain.lastIndexOf("<!--") > plain.lastIndexOf("-->");
       mentions.push(...inProse(plain.includes("<!--") ? blank(prose, /<!--.*?(-->|$)/g) : prose, at + 1));

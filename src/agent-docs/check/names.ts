@@ -138,8 +138,11 @@ const COMMANDS: readonly (readonly [Named["kind"], boolean, RegExp])[] = [
 export function inCommand(command: string): Named[] {
   const run = COMMANDS.flatMap(([kind, isSure, pattern]) =>
     [...command.matchAll(pattern)]
-      .map(([, name = ""]): Named => ({ kind, name, isSure: isSure && !MAY_BE_PLACEHOLDER.test(name) }))
-      .filter(({ name }) => kind !== "script" || isSure || !OWN_COMMANDS.test(name)),
+      .filter(
+        ([whole, name = ""]) =>
+          kind !== "script" || isSure || whole.includes(" run ") || !OWN_COMMANDS.test(name),
+      )
+      .map(([, name = ""]): Named => ({ kind, name, isSure: isSure && !MAY_BE_PLACEHOLDER.test(name) })),
   );
   const [, module = ""] = /\bpython3? -m (?:unittest )?([\w.]+)/.exec(command) ?? [];
   // What a command makes or removes need not be there.

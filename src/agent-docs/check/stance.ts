@@ -30,7 +30,7 @@ export function stanceAt(line: string, start: number, end: number): Stance {
 }
 
 const OF_THE_PAST =
-  /\b((was|were|been|is|are|now|got) (\w+ )?(removed|deleted|renamed|replaced|retired|dropped|gone|moved|merged|split)|(renamed|moved|migrated|extracted|ported) from|renamed to|still (contains|has)|no longer|used to (be|live|have)|formerly|previously|replaces|supersede[sd]|deprecated|obsolete|(does not|doesn['’]t|do not|don['’]t|not yet) exist|if (it )?(exists|present))\b|§ (removed|renamed|deleted)\b|\((removed|deleted|planned|optional|future)\b|~~|已(删除|移除|废弃)|削除(済|され)/i;
+  /\b((was|were|been|is|are|now|got) (\w+ )?(removed|deleted|renamed|replaced|retired|dropped|gone|moved|merged|split)|(renamed|moved|migrated|extracted|ported) from|renamed to|still (contains|has)|no longer|used to (be|live|have)|formerly|previously|replaces|supersede[sd]|deprecated|obsolete|(does not|doesn['’]t|do not|don['’]t|not yet) exist|(if|when) (it )?(exists|present)|non-?existent)\b|§ (removed|renamed|deleted)\b|\((removed|deleted|planned|optional|future)\b|~~|已(删除|移除|废弃)|削除(済|され)/i;
 
 /** A sentence that tells of a removal, or doubts that a thing is there, is not made false by its absence. */
 export function allowsAbsence(sentence: string): boolean {

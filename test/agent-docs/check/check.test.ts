@@ -78,6 +78,9 @@ test("other programs' names, examples, placeholders, and talk of the past are no
       "Wait with `waitForIdle()`, as `getUserById` would. Add a page, e.g. `src/pricing.js`, or `src/<area>/x.js`.",
       "`oldHelper` was removed. Never call `oldHelper()`. Builds land in `out/app.js`.",
       "<!-- `src/lost.js` --> Coming from version 1? See [this](docs/migration.md).",
+      "| Old name | Now |",
+      "|---|---|",
+      "| `oldHelper` | Nothing |",
       "```js",
       "function makeWidget() {}",
       "makeWidget();",
@@ -119,6 +122,15 @@ test("a move is found although a file that looks alike is left, unless the doc w
   commit(dir, "Add types", { "src/money.js": null, "src/money.ts": money("round") });
   commit(dir, "Note", { "AGENTS.md": "See `src/money.js`.\nImport it as `./src/money.js`.\n" });
   expect(await found(dir)).toEqual(["AGENTS.md:1 path src/money.js > src/money.ts"]);
+});
+
+test("a script counts although the package manager has a command of its name", async () => {
+  const dir = makeRepo({
+    "AGENTS.md": "Run `bun run patch`.\nOr `bun patch`.\n",
+    "package.json": scripts({ patch: "x" }),
+  });
+  commit(dir, "Drop", { "package.json": scripts({}) });
+  expect(await found(dir)).toEqual(["AGENTS.md:1 script patch"]);
 });
 
 test("a deleted function is not taken for renamed because another came in its place", async () => {
