@@ -94,3 +94,9 @@ test.each([
 ])("%s with %j", (command, files, expected) => {
   expect(testCommandFor(command, files)).toBe(expected);
 });
+
+test("tests of types go only to a runner that checks types", () => {
+  const files = ["test/a.test.js", "test/types/a.test-d.ts"];
+  expect(testCommandFor("node --test {files}", files)).toBe("node --test test/a.test.js");
+  expect(testCommandFor("vitest run {files}", files)).toContain("a.test-d.ts");
+});

@@ -86,7 +86,7 @@ test.each([
 ])("only a branch that has the edits is named: %j", async (memo, words) => {
   const markdown = await markdownOf((store) => [
     goodNight(store),
-    store.remember("branch", { ...memo, tips: [] }),
+    store.memos.docsBranch().set({ ...memo, tips: [] }),
   ]);
   expect(markdown).toContain(words);
 });
@@ -105,7 +105,7 @@ test("a rewrite and a deletion are shown as diffs", async () => {
 
 test.each([
   ["applied", (store) => store.receipts.insert({ at: 1, edits: [1], plan: {} }), false],
-  ["merged", (store) => store.remember("taken", [1]), false],
+  ["merged", (store) => store.memos.takenEdits().set([1]), false],
   [
     "applied and forgotten",
     (store) => store.receipts.insert({ at: 1, edits: [1], plan: {}, forgottenAt: 2 }),

@@ -6,6 +6,9 @@ export { isTestFile } from "../../tasks/history/test-paths.js";
 
 const NOT_RUNNABLE =
   /(^|\/)(__snapshots__|__mocks__|__fixtures__|fixtures|testdata)\/|\.(snap|json|txt|md|ya?ml)$|(^|\/)(conftest|__init__)\.py$/;
+/** Tests of types are compiled and not run. One among the files makes any other runner fail. */
+const TYPE_TEST = /\.(test-d|tst)\.[cm]?tsx?$/;
+const CHECKS_TYPES = /\b(tsd|tstyche|vitest)\b/;
 const CHANGES_FOLDER = /^\s*cd (?:'([^']+)'|"([^"$]+)"|([\w./@-]+)) *&&(?!.*\bcd )/s;
 const PLACEHOLDER = /\{(files|folders|classes)\}/g;
 
@@ -18,7 +21,7 @@ export function testCommandFor(command: string, testFiles: readonly string[]): s
   const isWord = /\s\{(files|folders)\}|\{classes\}/.test(command);
   const folder = (isWord && CHANGES_FOLDER.exec(command)?.slice(1).join("")) || ".";
   const runnable = testFiles
-    .filter((path) => !NOT_RUNNABLE.test(path))
+    .filter((path) => !NOT_RUNNABLE.test(path) && (!TYPE_TEST.test(path) || CHECKS_TYPES.test(command)))
     .map((path) => posix.relative(`/${folder}`, `/${path}`))
     .filter((path) => !path.startsWith("../"));
   const named = runnable.filter(hasTestName);
