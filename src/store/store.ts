@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
 import type { EditRow, TaskRow } from "../model/rows.js";
 import { codeOf, messageOf, UsageError } from "../support/errors.js";
 import { sha256 } from "../support/hash.js";
@@ -82,14 +81,6 @@ export class Store {
   /** Leaves nothing that was erased in the file's free pages or its log. */
   compact(): void {
     this.db.exec("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)");
-  }
-
-  recall<T>(key: string): T | undefined {
-    return this.memos.at(key, z.unknown()).get() as T | undefined;
-  }
-
-  remember(key: string, value: unknown): void {
-    this.memos.at(key, z.unknown()).set(value);
   }
 
   reportDamage(what: string): void {

@@ -13,8 +13,6 @@ import type { Repository } from "../../workspace/repository.js";
 import { countFacts } from "./facts.js";
 import { renderSurveyPrompt } from "./prompt.js";
 
-/** The memo that names the commit of the latest survey. */
-export const LAST_SURVEY = "survey";
 
 /** What an author that reads the repository at one commit takes. */
 export interface ReadingNeeds {
@@ -81,7 +79,7 @@ export class Survey {
           render: (room) => renderSurveyPrompt(brief, room),
         });
         if (reply.kind === "answered") {
-          store.remember(LAST_SURVEY, commit);
+          store.memos.lastSurveyedCommit().set(commit);
           hand(reply.value.edits);
         }
         return reply;
