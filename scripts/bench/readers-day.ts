@@ -137,7 +137,7 @@ async function readAll(root: string): Promise<void> {
     store,
     log,
     root,
-    desk: { writer: "none" },
+    writerAgent: { writer: "none" },
     signal: new AbortController().signal,
     hasMoney: () => false,
   };

@@ -28,7 +28,7 @@ export interface Usage {
   readonly estimated: boolean;
 }
 
-export type FailureClass = "passing" | "rate-limit" | "login" | "context" | "fatal";
+export type FailureClass = "transient" | "rate-limit" | "login" | "context" | "fatal";
 
 export interface Failure {
   readonly class: FailureClass;

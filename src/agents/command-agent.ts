@@ -75,12 +75,12 @@ function endingOf(program: string, request: AgentRequest, result: ProcessResult)
   const complaint = complaintIn(result.stdout) ?? complaintIn(result.stderr);
   const told = complaint && { ...complaint, detail: `${program} said: ${complaint.detail}` };
   if (result.exitCode !== 0)
-    return { kind: "failed", failure: failure.class === "passing" ? (told ?? failure) : failure };
+    return { kind: "failed", failure: failure.class === "transient" ? (told ?? failure) : failure };
 
   // Some programs exit 0 when logged out or at a limit. Only the diff can tell that of an attempt.
   const reply = result.stdout;
   if (request.role === "agent") return { kind: "replied", reply, ...(told && { complaint: told }) };
-  if (reply.trim() === "" && failure.class !== "passing") return { kind: "failed", failure };
+  if (reply.trim() === "" && failure.class !== "transient") return { kind: "failed", failure };
   const onlyComplains = told && !reply.trim().includes("\n") && complaintIn(reply);
   return onlyComplains ? { kind: "failed", failure: told } : { kind: "replied", reply };
 }

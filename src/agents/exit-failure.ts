@@ -19,7 +19,7 @@ export function exitFailure(program: string, result: ProcessResult): Failure {
   }
   const denial = result.denial && denialIn(result.stderr);
   const fix = denial ? ` (${denial})` : "";
-  return { class: "passing", detail: `${program} ${how}${said && `: ${oneLine(said, 500)}`}${fix}` };
+  return { class: "transient", detail: `${program} ${how}${said && `: ${oneLine(said, 500)}`}${fix}` };
 }
 
 /** Only the end counts, because many programs log their whole conversation to standard error. */

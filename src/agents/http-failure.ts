@@ -49,20 +49,20 @@ export function classifyHttpFailure(error: HttpFailure, now = Date.now()): Failu
     detail: `${said.replace(/\.$/, "")}. ${fix}`,
   });
   const resetAt = resetFromHeaders(headerReader(error.headers), now) ?? resetFromMessage(message, now);
-  const untilReset = (kind: "rate-limit" | "passing"): Failure =>
+  const untilReset = (kind: "rate-limit" | "transient"): Failure =>
     resetAt === undefined ? { class: kind, detail: said } : { class: kind, detail: said, resetAt };
 
   // Gemini words a limit per minute like OpenAI words an empty account, but says when to come back.
   if (status === 402 || (NO_CREDIT.test(message) && resetFromMessage(message, now) === undefined)) {
     return withFix("fatal", CREDIT_FIX);
   }
-  if (RENEWAL_RACE.test(message)) return untilReset("passing");
+  if (RENEWAL_RACE.test(message)) return untilReset("transient");
   if (status === 401) return withFix("login", LOGIN_FIX);
   // This comes before 429, which OpenAI also sends for one request above the limit per minute.
   if (status === 413 || TOO_LONG.test(message)) return { class: "context", detail: said };
   if (status === 429 || LIMIT.test(message)) return untilReset("rate-limit");
   if (status !== undefined && (status >= 500 || [408, 409, 499].includes(status)))
-    return untilReset("passing");
+    return untilReset("transient");
   if (status === 404 || UNKNOWN_MODEL.test(message)) {
     return withFix("fatal", "Check the model's name, your access to it and the base URL.");
   }
@@ -70,7 +70,7 @@ export function classifyHttpFailure(error: HttpFailure, now = Date.now()): Failu
   if (status !== undefined && status >= 400) {
     return withFix("fatal", "The provider refused the request: check the model and its settings.");
   }
-  return untilReset("passing");
+  return untilReset("transient");
 }
 
 /** For programs that tell an API's error only in prose, with the status somewhere in it. */

@@ -35,7 +35,7 @@ export interface Workload {
 export async function dryRun(plan: Plan, source: TaskSource, workload?: Workload): Promise<DryRun> {
   const store = peekStore(plan.project.home);
   try {
-    const pending = await (workload?.pending(store) ?? pendingCandidates(store, source, plan.cast.agent));
+    const pending = await (workload?.pending(store) ?? pendingCandidates(store, source, plan.roles.agent));
     const tasks: DryRun["tasks"] = [];
     const skipped: DryRun["skipped"] = [];
     const attempts = workload?.attemptsPerTask ?? expectedAttemptsPerTask(plan);

@@ -1,6 +1,6 @@
-import { reviewKinds } from "../machinery/cast.js";
 import type { CallKind, CostBook } from "../machinery/money/cost-book.js";
 import { nextTimeOfDay } from "../machinery/pace/stop.js";
+import { reviewKinds } from "../machinery/roles.js";
 import type { TaskSource } from "../stages/tasks/source.js";
 import { ATTEMPTS_TO_SHOW } from "../stages/trial/gate/items.js";
 import { CASES, TASKS_TO_TRY_A_PAGE } from "../stages/writer/misfit.js";
@@ -35,14 +35,14 @@ export function forecast(
   costs: CostBook,
   tasks: number,
   attemptsPerTask: number,
-  agents: readonly string[] = [plan.cast.agent],
+  agents: readonly string[] = [plan.roles.agent],
 ): Forecast {
-  const { settings, cast } = plan;
+  const { settings, roles } = plan;
   const usd = (kinds: readonly CallKind[]): number => sum(kinds.map((kind) => costs.expect(kind).typicalUsd));
   const attempts = agents.map((agent) => ({ role: "agent", agent }) as const);
-  const writing = (["task", "checklist", "write"] as const).map((role) => ({ role, agent: cast.writer }));
+  const writing = (["task", "checklist", "write"] as const).map((role) => ({ role, agent: roles.writer }));
   const taskUsd =
-    attemptsPerTask * (usd(attempts) / agents.length + usd(reviewKinds(cast.reviewers))) + usd(writing);
+    attemptsPerTask * (usd(attempts) / agents.length + usd(reviewKinds(roles.reviewers))) + usd(writing);
   const guessedMs = Math.min(GUESSED_ATTEMPT_MS, settings.agentTimeout);
   const attemptMs = sum(attempts.map((kind) => costs.expect(kind).typicalMs ?? guessedMs)) / agents.length;
   const taskMs = (attemptsPerTask * attemptMs) / settings.parallelism;

@@ -30,8 +30,8 @@ export interface Learning {
 
 /** First learns what the user did with earlier edits, and what each of them may be tried on. */
 export async function openLearning(
-  { store, log, desk, hook, pace, run }: Machinery,
-  { project, settings, gate, policy, cast }: Plan,
+  { store, log, writerAgent, hook, pace, run }: Machinery,
+  { project, settings, gate, policy, roles }: Plan,
   source: TaskSource,
 ): Promise<Learning> {
   const { repo } = project;
@@ -39,8 +39,8 @@ export async function openLearning(
   const { entryFiles } = run.setup;
   const docs = await reconcile(repo, { ...log, store }, entryFiles);
   const timeline = await Timeline.read(repo, store, source.candidates);
-  const house = { scope: settings.scope ?? DEFAULT_SCOPE, locked: settings.locked ?? [], policy };
-  const authoring = { store, log, desk, docs, timeline, house };
+  const editLimits = { scope: settings.scope ?? DEFAULT_SCOPE, locked: settings.locked ?? [], policy };
+  const authoring = { store, log, writerAgent, docs, timeline, editLimits };
   const publishing = { store, log, hook, queue: queues.publishing, signal: stop.aborting };
   // The same-task gate settles a task's edits before the next task.
   const room = { most: gate.maxOpen, perRound: !gate.triesLaterTasks };
@@ -64,10 +64,10 @@ export async function openLearning(
       ...authoring,
       stop,
       queue: queues.writing,
-      agent: cast.agent,
+      agent: roles.agent,
       isWanted: gate.triesLaterTasks && settings.fitWeight > 0 && settings.objective !== "cost",
     }),
-    guards: new Guards({ ...publishing, repo, docs, house, room }),
+    guards: new Guards({ ...publishing, repo, docs, editLimits, room }),
     branch: new Branch({ ...publishing, entryFiles, repoDir: repo.root }),
   };
 }

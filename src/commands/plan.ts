@@ -1,6 +1,6 @@
 import { installedPresets } from "../agents/spec.js";
-import type { Setup } from "../machinery/cast.js";
-import { chooseCast } from "../machinery/cast.js";
+import type { Setup } from "../machinery/roles.js";
+import { chooseRoles } from "../machinery/roles.js";
 import { loadPolicy } from "../settings/policy.js";
 import type { Project } from "../settings/project.js";
 import type { Criteria } from "../stages/reviews/criteria.js";
@@ -65,11 +65,11 @@ export function makePlan(project: Project, { dryRun = false } = {}): Plan {
       "Cost swings too much to be judged on one task. Give --objective cost several tasks, and the forward gate.",
     );
   }
-  const cast = chooseCast(
+  const roles = chooseRoles(
     dryRun && lacksAgent(settings) ? { ...settings, agent: USUAL_AGENT } : settings,
     process.env,
   );
-  return { project, settings, criteria, policy, gate, cast };
+  return { project, settings, criteria, policy, gate, roles };
 }
 
 export function lacksAgent({ agent }: Plan["settings"]): boolean {

@@ -1,8 +1,8 @@
 // The stages that every command with attempts shares, each given what it uses.
 
-import { specsOf } from "../machinery/cast.js";
-import type { Course } from "../machinery/pace/schedule.js";
+import type { TaskHandler } from "../machinery/pace/schedule.js";
 import { schedule } from "../machinery/pace/schedule.js";
+import { specsOf } from "../machinery/roles.js";
 import type { Machinery } from "../machinery/session.js";
 import { Attempts } from "../stages/attempts/attempts.js";
 import { Checklists } from "../stages/checklist/checklists.js";
@@ -20,7 +20,7 @@ export interface Replay {
   readonly tasks: Tasks;
   readonly checklists: Checklists;
   readonly rounds: Rounds;
-  schedule(candidates: Iterable<Candidate>, course: Course<Candidate, Task>): Promise<void>;
+  schedule(candidates: Iterable<Candidate>, handler: TaskHandler<Candidate, Task>): Promise<void>;
 }
 
 export function standardsOf({ criteria, policy, settings }: Plan, store: Store): Standards {
@@ -30,7 +30,7 @@ export function standardsOf({ criteria, policy, settings }: Plan, store: Store):
 export function openReviews({ store, log, calls, pace }: Machinery, plan: Plan): Reviews {
   const { stop, queues, budget } = pace;
   const judging = {
-    reviewers: plan.cast.reviewers,
+    reviewers: plan.roles.reviewers,
     standards: standardsOf(plan, store),
     policy: plan.policy,
   };
@@ -47,21 +47,31 @@ export function openReviews({ store, log, calls, pace }: Machinery, plan: Plan):
   });
 }
 
-/** `otherAgents` will be called besides the cast. */
+/** `otherAgents` will be called besides those of the roles. */
 export function openReplay(
   machinery: Machinery,
   plan: Plan,
   source: TaskSource,
   otherAgents: readonly string[] = [],
 ): Replay {
-  const { store, log, calls, desk, disk, executor, pace } = machinery;
+  const { store, log, calls, writerAgent, disk, executor, pace } = machinery;
   const { stop, queues, budget } = pace;
-  const { settings, cast, policy, project } = plan;
+  const { settings, roles, policy, project } = plan;
 
-  const probe = (): Promise<void> => machinery.probe([...specsOf(cast), ...otherAgents]);
-  const tasks = new Tasks({ store, log, stop, disk, desk, executor, source, probe, repo: project.repo });
+  const probe = (): Promise<void> => machinery.probe([...specsOf(roles), ...otherAgents]);
+  const tasks = new Tasks({
+    store,
+    log,
+    stop,
+    disk,
+    writerAgent,
+    executor,
+    source,
+    probe,
+    repo: project.repo,
+  });
   const hiddenTests = new HiddenTests({ store, log, settings, queue: queues.checks, signal: stop.aborting });
-  const checklists = new Checklists({ store, log, desk, hiddenTests, policy });
+  const checklists = new Checklists({ store, log, writerAgent, hiddenTests, policy });
   const attempts = new Attempts({
     store,
     log,
@@ -71,7 +81,7 @@ export function openReplay(
     calls,
     disk,
     settings,
-    reviewers: cast.reviewers,
+    reviewers: roles.reviewers,
   });
   const reviews = openReviews(machinery, plan);
   const rounds = new Rounds({
@@ -81,15 +91,15 @@ export function openReplay(
     budget,
     attempts,
     reviews,
-    cast,
+    roles,
     standards: standardsOf(plan, store),
   });
   return {
     tasks,
     checklists,
     rounds,
-    async schedule(candidates, course) {
-      const streak = await schedule(pace, candidates, course);
+    async schedule(candidates, handler) {
+      const streak = await schedule(pace, candidates, handler);
       for (const barren of streak.fatal) rounds.withdrawEmpty(barren);
       if (streak.warning) log.warn(streak.warning);
       tasks.endIfPostponed();

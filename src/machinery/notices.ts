@@ -2,16 +2,16 @@ import { billingNotices, priceNotices } from "../agents/billing.js";
 import { withOverrides } from "../agents/prices.js";
 import type { Project } from "../settings/project.js";
 import { kebabCase } from "../support/text.js";
-import type { Setup } from "./cast.js";
-import { specsOf } from "./cast.js";
+import type { Setup } from "./roles.js";
+import { specsOf } from "./roles.js";
 
 /** What a user should read before anything runs. */
-export function openingNotices({ project, cast, settings }: Setup): string[] {
+export function openingNotices({ project, roles, settings }: Setup): string[] {
   return [
-    `Agent: ${cast.agent}. Reviewers: ${cast.reviewers.join(", ")}. Writer: ${cast.writer}.`,
+    `Agent: ${roles.agent}. Reviewers: ${roles.reviewers.join(", ")}. Writer: ${roles.writer}.`,
     ...settingsFileNotices(project),
-    ...billingNotices(specsOf(cast), process.env),
-    ...priceNotices(specsOf(cast), withOverrides(settings.prices)),
+    ...billingNotices(specsOf(roles), process.env),
+    ...priceNotices(specsOf(roles), withOverrides(settings.prices)),
   ];
 }
 

@@ -8,10 +8,10 @@ import { locationFlags } from "../settings/project.js";
 import { runFlags } from "../settings/run-flags.js";
 import type { Store } from "../store/store.js";
 import { packageVersion } from "../support/package.js";
-import type { Setup } from "./cast.js";
-import { entryFilesFor, specsOf } from "./cast.js";
 import type { Ending, Stop } from "./pace/stop.js";
 import { nextTimeOfDay } from "./pace/stop.js";
+import type { Setup } from "./roles.js";
+import { entryFilesFor, specsOf } from "./roles.js";
 
 export interface Occasion {
   readonly command: RunRow["command"];
@@ -44,18 +44,22 @@ export function beginRun(store: Store, setup: Setup, occasion: Occasion, sandbox
   });
 }
 
-function describeSetup({ project, settings, cast }: Setup, occasion: Occasion, sandboxed: boolean): RunSetup {
+function describeSetup(
+  { project, settings, roles }: Setup,
+  occasion: Occasion,
+  sandboxed: boolean,
+): RunSetup {
   return {
     repo: project.repo.root,
     locationFlags: locationFlags(project),
     runFlags: runFlags(project.fromFlags),
     source: occasion.source.name,
-    agent: cast.agent,
-    reviewers: cast.reviewers,
-    writer: cast.writer,
+    agent: roles.agent,
+    reviewers: roles.reviewers,
+    writer: roles.writer,
     gate: occasion.gate,
     objective: settings.objective,
-    entryFiles: entryFilesFor(specsOf(cast)),
+    entryFiles: entryFilesFor(specsOf(roles)),
     parallelism: settings.parallelism,
     attemptsPerTask: settings.attemptsPerTask,
     maxCostUsd: settings.maxCost,

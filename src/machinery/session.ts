@@ -5,9 +5,6 @@ import { lockHome } from "../store/lock.js";
 import type { Store } from "../store/store.js";
 import { openStore } from "../store/store.js";
 import { reasonFor, UsageError } from "../support/errors.js";
-import type { Setup, Staff } from "./cast.js";
-import { reviewKinds, writersOf } from "./cast.js";
-import { Desk } from "./desk/desk.js";
 import type { RunHook } from "./hooks.js";
 import { runHook } from "./hooks.js";
 import type { Executor } from "./jobs/executor.js";
@@ -19,15 +16,18 @@ import { Calls } from "./money/calls.js";
 import { CostBook } from "./money/cost-book.js";
 import { Providers } from "./money/providers.js";
 import { openingNotices } from "./notices.js";
+import { Condition } from "./pace/condition.js";
 import { Disk } from "./pace/disk.js";
-import { Pulse } from "./pace/pulse.js";
 import { Queues } from "./pace/queues.js";
 import type { Pace } from "./pace/schedule.js";
 import type { Ending } from "./pace/stop.js";
 import { Stop } from "./pace/stop.js";
 import { probeAgents } from "./probe.js";
+import type { AgentsUsed, Setup } from "./roles.js";
+import { reviewKinds, writersOf } from "./roles.js";
 import type { Occasion } from "./run-record.js";
 import { beginRun, buryKilledRuns, endRun, logOf } from "./run-record.js";
+import { WriterAgent } from "./writer-agent/writer-agent.js";
 
 /** How the caller follows a run, and stops it. */
 export interface Observer {
@@ -50,14 +50,14 @@ export interface Machinery {
   readonly disk: Disk;
   readonly costs: CostBook;
   readonly calls: Calls;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly hook: RunHook;
   probe(specs: readonly string[]): Promise<void>;
 }
 
 export interface Session<Result> extends Occasion {
-  /** The whole cast, if there is none. */
-  readonly staff?: Staff;
+  /** Those of every role, if there is none. */
+  readonly agentsUsed?: AgentsUsed;
   work(machinery: Machinery): Promise<void>;
   /** Runs however the work ended, once no agent is left and the run's row is final. */
   conclude(machinery: Machinery, ending: Ending): Promise<Result>;
@@ -69,9 +69,9 @@ export async function runSession<Result>(
   observer: Observer,
   session: Session<Result>,
 ): Promise<Result> {
-  const { project, settings, cast } = setup;
+  const { project, settings, roles } = setup;
   const { home, repo } = project;
-  const staff = session.staff ?? { ...cast, writers: writersOf(cast) };
+  const agentsUsed = session.agentsUsed ?? { ...roles, writers: writersOf(roles) };
   const store = openStore(home);
   const cleanUps: (() => unknown)[] = [() => store.close()];
   try {
@@ -80,14 +80,14 @@ export async function runSession<Result>(
     await buryKilledRuns(store);
     const machine = await openMachine({ settings, home, repo, alsoHidden: session.source.answerFiles });
     cleanUps.push(() => machine.close());
-    const executor = await openExecutor(setup, staff, machine);
+    const executor = await openExecutor(setup, agentsUsed, machine);
     cleanUps.push(() => executor.close());
 
     const run = beginRun(store, setup, session, machine.launcher.sandboxed);
     observer.onStart?.(store, run.id);
     const log = logOf(store, run.id, (event) => observer.onEvent(event));
     store.warn = log.warn;
-    const machinery = assemble(setup, staff, { run, store, log, machine, executor });
+    const machinery = assemble(setup, agentsUsed, { run, store, log, machine, executor });
     const { stop } = machinery.pace;
     stop.upon(observer.interrupt);
     if (run.setup.deadline !== null)
@@ -109,39 +109,51 @@ export async function runSession<Result>(
   }
 }
 
-async function openExecutor({ project, settings }: Setup, staff: Staff, machine: Machine): Promise<Executor> {
-  const onExecutor = [...(staff.agent === null ? [] : [staff.agent]), ...staff.reviewers];
+async function openExecutor(
+  { project, settings }: Setup,
+  agentsUsed: AgentsUsed,
+  machine: Machine,
+): Promise<Executor> {
+  const onExecutor = [...(agentsUsed.agent === null ? [] : [agentsUsed.agent]), ...agentsUsed.reviewers];
   // Creating an agent finds a missing program now, and not after the first install.
-  for (const spec of [...(settings.redis ? [] : onExecutor), ...staff.writers]) await machine.agent(spec);
+  for (const spec of [...(settings.redis ? [] : onExecutor), ...agentsUsed.writers])
+    await machine.agent(spec);
   if (!settings.redis) return localExecutor(machine, settings.parallelism);
   const { remoteExecutor } = await import("./workers/remote-executor.js");
   return remoteExecutor(machine, {
     url: settings.redis,
-    agent: staff.agent,
+    agent: agentsUsed.agent,
     mostSlots: project.fromFlags.parallelism ?? project.fromFile.parallelism ?? Number.POSITIVE_INFINITY,
   });
 }
 
 function assemble(
-  { project, settings, cast }: Setup,
-  { writers }: Staff,
+  { project, settings, roles }: Setup,
+  { writers }: AgentsUsed,
   parts: Pick<Machinery, "run" | "store" | "log" | "machine" | "executor">,
 ): Machinery {
   const { store, log, machine, executor } = parts;
-  const pulse = new Pulse();
-  const stop = new Stop(pulse);
+  const condition = new Condition();
+  const stop = new Stop(condition);
   const costs = new CostBook(store);
-  const budget = new Budget(settings.maxCost, costs, pulse, stop, settings.maxTokens);
+  const budget = new Budget(settings.maxCost, costs, condition, stop, settings.maxTokens);
   const providers = new Providers(settings.retryDelay, stop, log.emit);
   const calls = new Calls({ store, log, stop, budget, providers, replyTimeoutMs: settings.reviewTimeout });
-  const attemptKinds = [{ role: "agent", agent: cast.agent } as const, ...reviewKinds(cast.reviewers)];
+  const attemptKinds = [{ role: "agent", agent: roles.agent } as const, ...reviewKinds(roles.reviewers)];
   return {
     ...parts,
     costs,
     calls,
-    pace: { pulse, stop, budget, attemptKinds, limits: settings, queues: new Queues(executor, pulse) },
+    pace: {
+      condition,
+      stop,
+      budget,
+      attemptKinds,
+      limits: settings,
+      queues: new Queues(executor, condition),
+    },
     disk: new Disk({ stateDir: project.home.state, settings, stop, log }),
-    desk: new Desk({ calls, machine, log, cast, signal: stop.aborting }),
+    writerAgent: new WriterAgent({ calls, machine, log, roles, signal: stop.aborting }),
     hook: (...call) => runHook(project, store.redact, ...call),
     probe: (specs) => probeAgents({ calls, machine, executor, writers, settings }, specs),
   };

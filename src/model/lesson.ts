@@ -55,7 +55,7 @@ export interface Origin {
 }
 
 /** What the guards tell an author. */
-export interface Commission {
+export interface ProposalRequest {
   /** On the second try, what they refused. */
   readonly refusals: readonly Refused[];
   /** How many more edits may go on trial. */
@@ -63,7 +63,7 @@ export interface Commission {
   /** The pages as a prompt shows them. One that has to be cut short cannot then be replaced whole. */
   showPages(pages: readonly { readonly path: string; readonly text: string }[], maxChars: number): string;
   /** Stores a reply the moment it comes. It is never called if the run stops first. */
-  hand(lessons: readonly Lesson[]): void;
+  submit(lessons: readonly Lesson[]): void;
 }
 
 /** A source of lessons, such as a survey or the writer. */
@@ -71,7 +71,7 @@ export interface Author {
   /** Names its replies in the store. */
   readonly name: string;
   readonly origin: Origin;
-  propose(commission: Commission): Promise<void>;
+  propose(request: ProposalRequest): Promise<void>;
 }
 
 /** The name of the author who reads this round. */

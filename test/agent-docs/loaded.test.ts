@@ -146,7 +146,7 @@ test("compare sees a nested change, and refuses sides that read alike", async ()
   const dir = makeRepo({ "api/AGENTS.md": "Write tests.\n" });
   commit(dir, "Reword", { "api/AGENTS.md": "Write none.\n" });
   commit(dir, "Line ends", { "api/AGENTS.md": "Write none.\r\n", "a.js": "" });
-  const plan = { project: { repo: await openRepository(dir) }, settings: {}, cast: { agent: "codex" } };
+  const plan = { project: { repo: await openRepository(dir) }, settings: {}, roles: { agent: "codex" } };
   const { a, b } = await readSides(plan, ["HEAD~2", "HEAD"], undefined);
   expect([a, b].map(({ docs }) => pageText(docs, "api/AGENTS.md"))).toEqual([
     "Write tests.\n",

@@ -5,7 +5,7 @@ import { billingNotices } from "../../src/agents/billing.js";
 import { classifyErrorText, classifyHttpFailure, isOutOfCredit } from "../../src/agents/http-failure.js";
 import { withRenewalLock } from "../../src/agents/presets/renewal.js";
 import { Providers } from "../../src/machinery/money/providers.js";
-import { Pulse } from "../../src/machinery/pace/pulse.js";
+import { Condition } from "../../src/machinery/pace/condition.js";
 import { Stop } from "../../src/machinery/pace/stop.js";
 import { probeFault } from "../../src/machinery/probe.js";
 import { denialIn } from "../../src/process/sandbox/denial.js";
@@ -66,7 +66,7 @@ test.each([
   [
     401,
     "Failed to refresh OAuth token: another Claude Code process is refreshing it or exited mid-refresh.",
-    "passing",
+    "transient",
   ],
   [undefined, "IneligibleTierError: This client is no longer supported for individuals", "login"],
 ])("%s %s is %s", (status, message, kind) =>
@@ -79,7 +79,7 @@ describe("in a night that has gone well", () => {
   const lostRace = failed("Your refresh token was already used. Please log out and sign in again.");
 
   async function play(agent, ...results) {
-    const stop = new Stop(new Pulse());
+    const stop = new Stop(new Condition());
     const providers = new Providers(1, stop, () => {});
     await providers.persist({ role: "agent", agent }, async () => replied);
     let calls = 0;

@@ -87,15 +87,15 @@ test.each([
 });
 
 test.each([
-  ["exit 1", "passing"],
-  ["kill -9 $$", "passing"],
-  ["echo 'It now answers Error 429: rate limit'; exit 1", "passing"],
+  ["exit 1", "transient"],
+  ["kill -9 $$", "transient"],
+  ["echo 'It now answers Error 429: rate limit'; exit 1", "transient"],
   ["echo 'Error 429: rate limit'; exit 1", "rate-limit"],
   ["echo 'Claude AI usage limit reached|1900000000'; exit 1", "rate-limit"],
   ["echo 'Not logged in. Please run /login'; exit 1", "login"],
-  ["printf 'I will add a rate limit\\n1\\n2\\n3\\nCrashed\\n' >&2; exit 1", "passing"],
-  ["echo 'Error 404: no such page' >&2; exit 1", "passing"],
-  ["echo 'SyntaxError in src/rate-limit.ts:429' >&2; exit 1", "passing"],
+  ["printf 'I will add a rate limit\\n1\\n2\\n3\\nCrashed\\n' >&2; exit 1", "transient"],
+  ["echo 'Error 404: no such page' >&2; exit 1", "transient"],
+  ["echo 'SyntaxError in src/rate-limit.ts:429' >&2; exit 1", "transient"],
   ["exit 75", "rate-limit"],
   ["echo 'RateLimitError: slow down' >&2; exit 1", "rate-limit"],
   ["echo 'HTTP 429' >&2; exit 1", "rate-limit"],
@@ -124,7 +124,7 @@ test("exit 0 is a reply, unless a role that must reply only complains", async ()
 test.each([
   ["echo 'API Error: 429 rate_limit_error' >&2", "rate-limit"],
   ["echo 'Invalid API key · Please run /login'", "login"],
-  ["echo 'API Error: 529 overloaded'", "passing"],
+  ["echo 'API Error: 529 overloaded'", "transient"],
   ["echo 'The rate limit is already there, and answers 429.'", undefined],
   ["echo 'Error: this cannot be done'", undefined],
 ])("after `%s` and exit 0, an attempt's complaint is %s", async (script, expected) => {

@@ -19,10 +19,10 @@ test.each([
   [403, "Project does not have access to this model (model_not_found)", "fatal"],
   [404, "model: nonesuch", "fatal"],
   [400, "temperature is out of range", "fatal"],
-  [408, "", "passing"],
-  [500, "upstream said: unauthorized", "passing"],
-  [529, "Overloaded", "passing"],
-  [undefined, "connect ECONNREFUSED", "passing"],
+  [408, "", "transient"],
+  [500, "upstream said: unauthorized", "transient"],
+  [529, "Overloaded", "transient"],
+  [undefined, "connect ECONNREFUSED", "transient"],
 ])("%s %s is %s", (status, message, expected) => {
   expect(classifyHttpFailure({ status, message }).class).toBe(expected);
 });

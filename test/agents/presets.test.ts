@@ -116,15 +116,15 @@ describe.each(PRESETS)("%s", (name) => {
     const run = playedPreset(name);
     const [work, retries] = [linesOf(name, "timeout"), retriesOf(name)];
     const endingAfter = async (stdout) => (await run(replay(timedOut(stdout)), { timeoutMs: 60_000 })).ending;
-    expect(await endingAfter(`${work}\n${retries}`)).toMatchObject({ failure: { class: "passing" } });
-    expect(await endingAfter("")).toMatchObject({ failure: { class: "passing" } });
+    expect(await endingAfter(`${work}\n${retries}`)).toMatchObject({ failure: { class: "transient" } });
+    expect(await endingAfter("")).toMatchObject({ failure: { class: "transient" } });
     expect(await endingAfter(`${retries}\n${work}`)).toEqual({ kind: "timed-out" });
   });
 
   test("a program that keeps retrying is stopped, and the user's stop stays one", async () => {
     const stuck = replay({ ...timedOut(retriesOf(name)), ending: "aborted" });
     const run = playedPreset(name);
-    expect((await run(stuck)).ending).toMatchObject({ failure: { class: "passing" } });
+    expect((await run(stuck)).ending).toMatchObject({ failure: { class: "transient" } });
     expect((await run(stuck, { signal: AbortSignal.abort() })).ending).toEqual({ kind: "aborted" });
   });
 

@@ -28,7 +28,7 @@ export const SCENARIOS = {
   "bad-key": "login",
   "too-long": "context",
   "unknown-model": "fatal",
-  "server-error": "passing",
+  "server-error": "transient",
 };
 export type Scenario = keyof typeof SCENARIOS;
 
@@ -46,7 +46,7 @@ const COST_OF_ONE_ANSWER = {
 export const hidesLimit = (name: RealProgram, scenario: Scenario) =>
   name === "opencode2" && SCENARIOS[scenario] === "rate-limit";
 const expectedEnding = (name: RealProgram, scenario: Scenario) =>
-  hidesLimit(name, scenario) ? "passing" : SCENARIOS[scenario];
+  hidesLimit(name, scenario) ? "transient" : SCENARIOS[scenario];
 
 export function assertOutcome(name: RealProgram, scenario: Scenario, { ending, usage, trace }: AgentResult) {
   const told = JSON.stringify(ending);

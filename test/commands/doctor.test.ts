@@ -84,8 +84,8 @@ test("a running night keeps its processes", async () => {
 });
 
 async function docWarnings(agent, files) {
-  const cast = { agent, reviewers: [agent], writer: agent, writerFallback: null };
-  const findings = await checkLoading(await openRepository(makeRepo(files)), cast);
+  const roles = { agent, reviewers: [agent], writer: agent, writerFallback: null };
+  const findings = await checkLoading(await openRepository(makeRepo(files)), roles);
   return findings.filter(({ level }) => level !== "ok").map(({ message }) => message);
 }
 
@@ -117,8 +117,8 @@ test("lists what the agent loads and when, with sizes", async () => {
     "api/CLAUDE.md": "API",
     "mkdocs.yml": "",
   });
-  const cast = { agent: "claude", reviewers: [], writer: "claude", writerFallback: null };
-  expect((await checkLoading(await openRepository(repo), cast)).map(({ message }) => message)).toEqual([
+  const roles = { agent: "claude", reviewers: [], writer: "claude", writerFallback: null };
+  expect((await checkLoading(await openRepository(repo), roles)).map(({ message }) => message)).toEqual([
     "At the start, claude loads CLAUDE.md (13 bytes)",
     "When it works on their files, claude loads api/CLAUDE.md (3 bytes)",
     "If it chooses to open them, claude loads docs/a.md (1 byte)",

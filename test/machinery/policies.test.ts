@@ -2,7 +2,7 @@ import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { Budget } from "../../src/machinery/money/budget.js";
 import { CostBook } from "../../src/machinery/money/cost-book.js";
 import { Providers } from "../../src/machinery/money/providers.js";
-import { Pulse } from "../../src/machinery/pace/pulse.js";
+import { Condition } from "../../src/machinery/pace/condition.js";
 import { nextTimeOfDay, Stop } from "../../src/machinery/pace/stop.js";
 import { homeAt } from "../../src/store/home.js";
 import { peekStore } from "../../src/store/store.js";
@@ -20,7 +20,7 @@ describe("providers", () => {
 
   /** Waiting moves the clock and takes no time. */
   function policy() {
-    const stop = new Stop(new Pulse());
+    const stop = new Stop(new Condition());
     stop.sleepUntil = async (time) => {
       await null;
       vi.setSystemTime(Math.max(Date.now(), Math.ceil(time)));
@@ -83,9 +83,9 @@ describe("providers", () => {
   test("a provider that worked and now keeps failing is cut off, and tried again later", async () => {
     const { stop, events, times, providers, play } = policy();
     await play(claude, replied);
-    await play(claude, failed({ class: "passing" }));
+    await play(claude, failed({ class: "transient" }));
     expect([times.length, events]).toEqual([4, []]);
-    await play(claude, failed({ class: "passing" }));
+    await play(claude, failed({ class: "transient" }));
     expect([providers.isPaused(claude), stop.ending]).toEqual([true, null]);
     expect(await play(claude, replied)).toBe(replied);
     expect(times.at(-1)).toBeGreaterThanOrEqual(events[0].until);
@@ -98,8 +98,8 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8])(
     const random = seededRandom(seed);
     const store = peekStore(homeAt(tempDir()));
     store.db.exec("PRAGMA foreign_keys = OFF");
-    const pulse = new Pulse();
-    const budget = new Budget(40, new CostBook(store), pulse, new Stop(pulse));
+    const condition = new Condition();
+    const budget = new Budget(40, new CostBook(store), condition, new Stop(condition));
     const kinds = [
       { role: "agent", agent: "a" },
       { role: "review", agent: "r" },

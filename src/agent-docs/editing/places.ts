@@ -12,7 +12,7 @@ import { docsLoadedBy, loadsAtStart, type When } from "../loading/loaded.js";
 import { ownText } from "./entry-files.js";
 import { withoutIndex } from "./index-block.js";
 import { type PageEdit, withEdits } from "./overlay.js";
-import { DEFAULT_SCOPE, type House, isGenerated, isLockedPage, locksItself, matches } from "./scope.js";
+import { DEFAULT_SCOPE, type EditLimits, isGenerated, isLockedPage, locksItself, matches } from "./scope.js";
 
 export const MAX_LINES = 200;
 /** For pages and entry files alike. The rest of the way to Codex's cut-off is room for the edits on trial. */
@@ -38,7 +38,11 @@ export function loadingAfter(reader: PresetName, docs: DocSet, edit: PageEdit): 
 }
 
 /** The file for a page that agents must load in full before every task. Null if none of those may be edited. */
-export function alwaysLoadedPlace(docs: DocSet, { reader }: Places, { scope, locked }: House): string | null {
+export function alwaysLoadedPlace(
+  docs: DocSet,
+  { reader }: Places,
+  { scope, locked }: EditLimits,
+): string | null {
   const mayEdit = (path: string): boolean => {
     const real = realPath(docs, path);
     // A symlink to a file that the set leaves out, such as a README.

@@ -31,14 +31,17 @@ export function matches(globs: readonly string[], path: string): boolean {
 }
 
 /** What the user allows and wants of an edit. */
-export interface House {
+export interface EditLimits {
   /** Globs of the files that may be written, and of those that may not. */
   readonly scope: readonly string[];
   readonly locked: readonly string[];
   readonly policy: string;
 }
 
-export function houseOf({ scope, locked }: Partial<Pick<House, "scope" | "locked">>, policy = ""): House {
+export function editLimitsOf(
+  { scope, locked }: Partial<Pick<EditLimits, "scope" | "locked">>,
+  policy = "",
+): EditLimits {
   return { scope: scope ?? DEFAULT_SCOPE, locked: locked ?? [], policy };
 }
 

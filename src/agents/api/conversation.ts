@@ -86,7 +86,7 @@ export class Conversation {
   /** Only a conversation that has been paid for is worth holding open. Other waits are the night's to plan. */
   private waitBeforeRetry(failure: Failure, retries: number): number | undefined {
     if (this.turns === 0 || retries >= MAX_RETRIES) return undefined;
-    if (failure.class !== "passing" && failure.class !== "rate-limit") return undefined;
+    if (failure.class !== "transient" && failure.class !== "rate-limit") return undefined;
     const backOffMs = FIRST_WAIT_MS * 2 ** retries * (0.5 + Math.random());
     const waitMs = failure.resetAt === undefined ? backOffMs : Math.max(0, failure.resetAt - Date.now());
     return waitMs <= Math.min(LONGEST_WAIT_MS, (this.client.deadline - Date.now()) / 2) ? waitMs : undefined;

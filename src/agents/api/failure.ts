@@ -46,7 +46,7 @@ export function failureOf(error: unknown, provider: Provider, endpoint: Endpoint
     };
   }
   if (/exceeded max size/.test(rootCause(error) ?? ""))
-    return { class: "passing", detail: `The server's answer is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB.` };
+    return { class: "transient", detail: `The server's answer is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB.` };
   const failure = classifyHttpFailure(httpFailureOf(error));
   if (failure.class !== "login") return failure;
   return { ...failure, detail: `${failure.detail} The key is read from ${endpoint.keyVariable}.` };

@@ -67,7 +67,10 @@ export async function runLoop(call: Call): Promise<AgentEnding> {
     if (reminder === undefined || askedAgain) {
       // A coding agent may end in silence once it has worked. Other silence is the provider's fault.
       if (!isBlank || (!rules.needsReply && trace.steps().length > 0)) return { kind: "replied", reply };
-      return { kind: "failed", failure: { class: "passing", detail: "The model's reply was empty, twice." } };
+      return {
+        kind: "failed",
+        failure: { class: "transient", detail: "The model's reply was empty, twice." },
+      };
     }
     askedAgain = true;
     mustAnswer ||= turn.stop === "done" && !isBlank;
@@ -137,7 +140,7 @@ function refusal(rules: RoleRules, text: string): AgentEnding {
   const detail = `The model refused. ${oneLine(text)}`.trim();
   return rules.needsReply
     ? { kind: "replied", reply: detail }
-    : { kind: "failed", failure: { class: "passing", detail } };
+    : { kind: "failed", failure: { class: "transient", detail } };
 }
 
 function outOfTime(request: AgentRequest, conversation: Conversation): AgentEnding {
@@ -145,5 +148,5 @@ function outOfTime(request: AgentRequest, conversation: Conversation): AgentEndi
   if (conversation.turns > 0 && conversation.lostMs < request.timeoutMs * STUCK_SHARE)
     return { kind: "timed-out" };
   const detail = `The time ran out after ${Math.round(conversation.lostMs / 1000)} s without an answer from the provider.`;
-  return { kind: "failed", failure: { class: "passing", detail } };
+  return { kind: "failed", failure: { class: "transient", detail } };
 }

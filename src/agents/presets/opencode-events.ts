@@ -52,7 +52,10 @@ const STATUS_OF = new Map([
 const LOGGED_KIND = /\bmessage=("stream error"|failed) /;
 const LOGGED_ERROR = /\berror="((?:[^"\\]|\\.)*)/;
 
-const RETRYING: Failure = { class: "passing", detail: "opencode keeps repeating a request to its provider." };
+const RETRYING: Failure = {
+  class: "transient",
+  detail: "opencode keeps repeating a request to its provider.",
+};
 
 /** Version 2 starts a step before the model answers, and shows a retry only by starting the step again. */
 export function opencodeReader(progress: Progress, model: string | undefined, isVersion2 = false): Reader {

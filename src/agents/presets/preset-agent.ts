@@ -142,7 +142,7 @@ function endingOf(
   progress: Progress,
 ): AgentEnding {
   const failed = (failure: Failure): AgentEnding => ({ kind: "failed", failure });
-  const silence: Failure = { class: "passing", detail: `${name} got no answer from its model.` };
+  const silence: Failure = { class: "transient", detail: `${name} got no answer from its model.` };
   const { ending, hasAnswered } = progress;
 
   // A reply that is whole has been paid for, even if the program then had to be stopped.

@@ -48,7 +48,9 @@ export async function rehearse(
     ? [describeForecast(found.estimate, plan.settings.maxCost, workload.order)]
     : describeOutlook(plan, source, found.estimate);
   const unpriced = lacksAgent(plan.settings)
-    ? [`No coding agent is installed, so this is priced for ${plan.cast.agent}. A run needs one, or --agent.`]
+    ? [
+        `No coding agent is installed, so this is priced for ${plan.roles.agent}. A run needs one, or --agent.`,
+      ]
     : [];
   const setUp = [...unpriced, ...openingNotices(plan), ...source.notices];
   const lines = [

@@ -30,7 +30,7 @@ export const initCommand = defineCommand({
   }),
   async run(flags) {
     const { installedPresets } = await import("../../agents/spec.js");
-    const { chooseCast } = await import("../../machinery/cast.js");
+    const { chooseRoles } = await import("../../machinery/roles.js");
     const { readFlags, SETTINGS_FILE, withDefaults } = await import("../../settings/project.js");
     const { folderIn } = await import("../../settings/settings-files.js");
     const { openRepository } = await import("../../workspace/repository.js");
@@ -47,12 +47,12 @@ export const initCommand = defineCommand({
       );
     }
     const installed = installedPresets(process.env);
-    const cast = (given.agent ?? installed[0]) ? chooseCast(withDefaults(given), process.env) : null;
+    const roles = (given.agent ?? installed[0]) ? chooseRoles(withDefaults(given), process.env) : null;
     const folder = folderIn(repo.root, given.repo ?? ".");
     const initCommand = given.initCommand ?? (await detectInitCommand(repo, folder));
     const detected = {
-      agent: cast?.agent ?? null,
-      reviewers: [...(cast?.reviewers ?? given.reviewers ?? [])],
+      agent: roles?.agent ?? null,
+      reviewers: [...(roles?.reviewers ?? given.reviewers ?? [])],
       initCommand,
       testCommand: given.testCommand ?? (await detectTestCommand(repo, folder, initCommand)),
     };

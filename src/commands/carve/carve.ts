@@ -56,12 +56,12 @@ export function carveFeatures(
 ): Promise<CarveResult> {
   const project = { ...given, settings: { ...given.settings, redis: undefined } };
   const plan = makePlan(project);
-  const { agent } = plan.cast;
-  const cast = { agent, reviewers: [agent], writer: agent, writerFallback: null };
+  const { agent } = plan.roles;
+  const roles = { agent, reviewers: [agent], writer: agent, writerFallback: null };
   // Read now, so that a file of another kind is refused before money is spent, and never written over.
   const earlier = existsSync(options.out) ? readFeatures(options.out) : [];
   const outcomes: Outcomes = new Map();
-  return runSession({ ...plan, cast }, observer, {
+  return runSession({ ...plan, roles }, observer, {
     command: "carve",
     source: { name: "features", notices: [], answerFiles: [] },
     gate: plan.gate.name,

@@ -24,7 +24,7 @@ export async function planCarve(
   project: Project,
   { wanted, buildCommand }: CarveOptions,
 ): Promise<CarvePlan> {
-  const { agent } = makePlan(project, { dryRun: true }).cast;
+  const { agent } = makePlan(project, { dryRun: true }).roles;
   const { repo, settings } = project;
   const store = peekStore(project.home);
   try {

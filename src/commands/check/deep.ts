@@ -56,7 +56,7 @@ export async function checkDeeply(
     { dryRun: observer === null },
   );
   // Every command agent knows this role, and every preset may run commands in it.
-  const kind: CallKind = { role: "review", agent: plan.cast.writer };
+  const kind: CallKind = { role: "review", agent: plan.roles.writer };
   const code = await commitSnapshot(repo.root, repo.head);
   const pages = free.pages.filter(
     ({ path, text }) =>
@@ -88,7 +88,7 @@ export async function checkDeeply(
       answerFiles: [],
     },
     gate: plan.gate.name,
-    staff: { agent: null, reviewers: [], writers: [kind.agent] },
+    agentsUsed: { agent: null, reviewers: [], writers: [kind.agent] },
     work: (machinery) =>
       testSections(machinery, plan, { free, sections, kind, verdicts: verdictsIn(machinery.store) }),
     async conclude({ store, run }, ending) {

@@ -28,7 +28,7 @@ export async function readSides(
   }
   const [refA, refB = refA] = refs;
   const [docsA, docsB] = await readBoth(plan.project.repo, refA, refB);
-  const { agent } = plan.cast;
+  const { agent } = plan.roles;
   if ((against ?? agent) === agent && areAlike(docsA, docsB)) {
     throw new UsageError(
       against === undefined

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { installedPresets } from "../../agents/spec.js";
-import { chooseCast } from "../../machinery/cast.js";
+import { chooseRoles } from "../../machinery/roles.js";
 import type { Project } from "../../settings/project.js";
 import { offerTrials } from "../../stages/day/evidence.js";
 import { DAY_AGENTS, HOOK_FILES } from "../../stages/day/hooks/agents.js";
@@ -41,7 +41,7 @@ function agentsInUse(root: string): string[] {
 
 function readerOf({ settings }: Project): string {
   try {
-    return `the night's writer, now ${chooseCast(settings, process.env).writer},`;
+    return `the night's writer, now ${chooseRoles(settings, process.env).writer},`;
   } catch {
     return "the model that you give 'run' as its writer";
   }

@@ -5,7 +5,7 @@ import type { GeneratedCommit } from "./generate.js";
 const DISCOUNTS = Object.entries({
   student: 15,
   senior: 12,
-  staff: 35,
+  agentsUsed: 35,
   member: 7,
   bulk: 18,
   weekend: 9,

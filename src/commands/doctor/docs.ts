@@ -12,7 +12,7 @@ import { knownProgram } from "../../agents/known-program.js";
 import type { PresetName } from "../../agents/presets/all.js";
 import { DOC_LOADING } from "../../agents/presets/all.js";
 import { parseSpec } from "../../agents/spec.js";
-import { type Cast, specsOf } from "../../machinery/cast.js";
+import { type Roles, specsOf } from "../../machinery/roles.js";
 import { isFile } from "../../process/paths.js";
 import { count } from "../../support/text.js";
 import type { DocSet } from "../../workspace/doc-set.js";
@@ -31,9 +31,9 @@ const MOST_NAMED = 20;
 const MOVED_BY: Readonly<Record<string, string>> = { ".claude": "CLAUDE_CONFIG_DIR", ".codex": "CODEX_HOME" };
 
 /** What each agent loads, whether the repository's docs are among it, and what else it loads. */
-export async function checkLoading(repo: Repository, cast: Cast): Promise<Finding[]> {
+export async function checkLoading(repo: Repository, roles: Roles): Promise<Finding[]> {
   const { docs, leftOut } = await findAgentDocs(repo, "work-tree");
-  const programs = new Set(specsOf(cast).flatMap((spec) => knownProgram(spec) ?? []));
+  const programs = new Set(specsOf(roles).flatMap((spec) => knownProgram(spec) ?? []));
   const findings = [
     ...[...programs].flatMap((name) => {
       const loaded = docsLoadedBy(name, docs);
@@ -46,10 +46,10 @@ export async function checkLoading(repo: Repository, cast: Cast): Promise<Findin
     ...checkStandIns(repo, docs),
     ...(await checkContent(repo)),
   ];
-  if (knownProgram(cast.agent)) return findings;
+  if (knownProgram(roles.agent)) return findings;
   const pages = listPages(docs).map(({ path }) => ({ path, bytes: pageBytes(docs, path)?.length ?? 0 }));
   if (pages.length > 0) findings.unshift(ok("docs", `Attempts get ${withSizes(pages)}`));
-  if (parseSpec(cast.agent).kind !== "command") return findings;
+  if (parseSpec(roles.agent).kind !== "command") return findings;
   const unknown = "The coding agent is your own command, so what it loads cannot be checked.";
   return [warning("docs", unknown, "See that it reads AGENTS.md in its working folder."), ...findings];
 }

@@ -1,6 +1,6 @@
 import { billingNotices } from "../../agents/billing.js";
-import { chooseCast, specsOf } from "../../machinery/cast.js";
 import { openingNotices } from "../../machinery/notices.js";
+import { chooseRoles, specsOf } from "../../machinery/roles.js";
 import { openProject, readFlags, withDefaults } from "../../settings/project.js";
 import { workRoot } from "../../workspace/folders.js";
 import { openRepository } from "../../workspace/repository.js";
@@ -61,8 +61,8 @@ export async function examine(
   const configured = repo && (await attempt("settings", SETTINGS_FIX, () => openProject(flags)));
   const project = configured ?? (repo && (await openProject({ ...flags, config: "none" })));
   const settings = project?.settings ?? withDefaults(given);
-  const cast = await attempt("agent", "Name one with --agent.", () => chooseCast(settings, process.env));
-  const plan = configured && cast && (await attempt("settings", SETTINGS_FIX, () => makePlan(configured)));
+  const roles = await attempt("agent", "Name one with --agent.", () => chooseRoles(settings, process.env));
+  const plan = configured && roles && (await attempt("settings", SETTINGS_FIX, () => makePlan(configured)));
   if (plan) findings.push(ok("settings", plan.project.settingsFile ?? "No settings file, so defaults hold"));
   if (configured) await collect("settings", SETTINGS_FIX, () => checkInitCommand(configured));
 
@@ -73,7 +73,7 @@ export async function examine(
     Promise.all(folders.map((dir) => checkDisk(dir, settings.minFreeDisk))),
   );
 
-  const specs = cast ? specsOf(cast) : [];
+  const specs = roles ? specsOf(roles) : [];
   const notices = plan ? openingNotices(plan) : billingNotices(specs, process.env);
   for (const notice of notices) options.onNotice(notice);
   // Under faulty settings these may be the wrong agents, and what the file would run has not been said.
@@ -87,8 +87,8 @@ export async function examine(
       checkAgents({ project, settings, specs, probe, signal: options.signal, onCost }),
     );
   }
-  if (repo && cast)
-    await collect("docs", "Check that you may read the entry files.", () => checkLoading(repo, cast));
+  if (repo && roles)
+    await collect("docs", "Check that you may read the entry files.", () => checkLoading(repo, roles));
   if (project) findings.push(...checkHooks(project));
   return { findings, notices, costUsd };
 }

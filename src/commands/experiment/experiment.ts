@@ -130,7 +130,7 @@ export class Experiment {
   private isJudgedAsToday(round: RoundRow): boolean {
     // Answers to the design's own items do not depend on the criteria.
     if (this.design.items) return true;
-    const reviewers = this.plan.cast.reviewers.map(this.store.redact);
+    const reviewers = this.plan.roles.reviewers.map(this.store.redact);
     return (
       round.criteria === this.standards.at(this.levelOf(round)).key &&
       round.reviewers.join("\0") === reviewers.join("\0")

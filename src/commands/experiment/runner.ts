@@ -72,7 +72,7 @@ export function runStudy<Findings>(
       opened = study;
       const { agents = [], attemptsPerTask, order, pending } = workloadOf(plan, source, study);
       // A missing program is found now, and not after the first install.
-      for (const agent of agents) if (agent !== plan.cast.agent) await machinery.machine.agent(agent);
+      for (const agent of agents) if (agent !== plan.roles.agent) await machinery.machine.agent(agent);
 
       const tasksAhead = (await pending(store)).length;
       const outlook = forecast(plan, costs, tasksAhead, attemptsPerTask, agents);

@@ -1,4 +1,4 @@
-import { houseOf } from "../../agent-docs/editing/scope.js";
+import { editLimitsOf } from "../../agent-docs/editing/scope.js";
 import { obstacleInWorkTree } from "../../agent-docs/editing/write-back.js";
 import { decode, withLineEndsOf } from "../../agent-docs/files/encoding.js";
 import { pageBytes, pageText, realPath } from "../../agent-docs/files/pages.js";
@@ -36,7 +36,7 @@ export async function applyCorrections(
   const { repo, settings } = project;
   const docs = await readAgentDocs(repo, "work-tree");
   const hook: RunHook = (...args) => runHook(project, (text) => store.redact(text), ...args);
-  const needs = { store, repo, docs, hook, house: houseOf(settings) };
+  const needs = { store, repo, docs, hook, editLimits: editLimitsOf(settings) };
   const files: FileChange[] = [];
   const reasons = new Map<Correction, string>();
   for (const path of new Set(corrections.map((one) => realPath(docs, one.path)))) {

@@ -2,12 +2,12 @@ import { existsSync } from "node:fs";
 import PQueue from "p-queue";
 import { withEdits } from "../../agent-docs/editing/overlay.js";
 import { readAgentDocs } from "../../agent-docs/loading/agent-docs.js";
-import { reviewKinds } from "../../machinery/cast.js";
 import type { Executor } from "../../machinery/jobs/executor.js";
 import type { Budget } from "../../machinery/money/budget.js";
 import { CostBook } from "../../machinery/money/cost-book.js";
 import { allEnded, jobFault } from "../../machinery/pace/faults.js";
 import type { Ending, Stop } from "../../machinery/pace/stop.js";
+import { reviewKinds } from "../../machinery/roles.js";
 import { type Observer, runSession } from "../../machinery/session.js";
 import type { Log } from "../../model/events.js";
 import type { AttemptRow, ReviewRow, TaskRow } from "../../model/rows.js";
@@ -43,14 +43,14 @@ export interface RejudgePlan {
 }
 
 /** What `rejudge` would buy. It writes nothing. */
-export function planRejudge({ project, settings, cast }: Plan): RejudgePlan {
+export function planRejudge({ project, settings, roles }: Plan): RejudgePlan {
   const store = peekStore(project.home);
   try {
     const attempts = [...chooseAttempts(store, settings).values()].flat().length;
-    const costs = reviewKinds(cast.reviewers).map((kind) => new CostBook(store).expect(kind));
+    const costs = reviewKinds(roles.reviewers).map((kind) => new CostBook(store).expect(kind));
     const costUsd = attempts * sum(costs.map(({ typicalUsd }) => typicalUsd));
     const basis = costs.every(({ seen }) => seen) ? "measured" : "guessed";
-    return { attempts, reviewers: cast.reviewers.map(store.redact), estimate: { costUsd, basis } };
+    return { attempts, reviewers: roles.reviewers.map(store.redact), estimate: { costUsd, basis } };
   } finally {
     store.close();
   }
@@ -66,7 +66,7 @@ export function rejudge(plan: Plan, observer: Observer): Promise<Rejudgement> {
   let chosen = new Map<number, AttemptRow[]>();
   let since = 0;
   const { project, settings } = plan;
-  const { reviewers } = plan.cast;
+  const { reviewers } = plan.roles;
   const freshReviews = (store: Store, attempt: AttemptRow): ReviewRow[] =>
     store.reviews
       .rejudging(attempt.id, since, standardsOf(plan, store).current().key)
@@ -76,7 +76,7 @@ export function rejudge(plan: Plan, observer: Observer): Promise<Rejudgement> {
     command: "rejudge",
     source: { name: "history", notices: [], answerFiles: [] },
     gate: plan.gate.name,
-    staff: { agent: null, reviewers, writers: [] },
+    agentsUsed: { agent: null, reviewers, writers: [] },
     async work(machinery) {
       const { store, run, log, executor, probe } = machinery;
       const { stop, budget } = machinery.pace;
@@ -179,12 +179,12 @@ async function rejudgeTask(
   const stored: TaskBase = JSON.parse(store.text(row.base) ?? "{}");
   const repo = row.source === "evals" && existsSync(stored.repo) ? stored.repo : project.repo.root;
   const base = { ...stored, repo, initCommand: project.settings.initCommand ?? stored.initCommand };
-  const stage = await executor.stage(base, stop.aborting).catch((error) => {
+  const environment = await executor.environment(base, stop.aborting).catch((error) => {
     log.warn(`"${row.title}" was left out: ${jobFault(error)}`);
   });
-  if (!stage) return;
+  if (!environment) return;
   log.emit({ type: "task-started", task: row.id, title: row.title, attempts: wanted.length });
-  const task = { id: row.id, prompt: row.prompt ?? "", realDiff: store.text(row.realDiff), stage };
+  const task = { id: row.id, prompt: row.prompt ?? "", realDiff: store.text(row.realDiff), environment };
   const review = async ({ attempt, kinds }: (typeof wanted)[number]): Promise<unknown> => {
     // A reviewer who saw the tests' result would agree with them for free.
     const order = {
@@ -201,5 +201,5 @@ async function rejudgeTask(
       holds.map((hold) => reviews.buy(order, hold)),
     );
   };
-  await allEnded(stop, wanted.map(review)).finally(() => stage.dispose());
+  await allEnded(stop, wanted.map(review)).finally(() => environment.dispose());
 }

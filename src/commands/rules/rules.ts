@@ -30,7 +30,7 @@ async function openRules(
   book: Rulebook,
 ): Promise<Study<RulesFindings>> {
   const { docs, testable } = book;
-  const { agent } = plan.cast;
+  const { agent } = plan.roles;
   const tasks = await fairTasks(store, plan, source, [book]);
   const screen = new Screen(store, testable);
   const screenings = (): Screening[] => source.candidates.flatMap(({ key }) => screen.stored(key) ?? []);
@@ -70,14 +70,14 @@ async function openRules(
   return {
     experiments: () => [measuring, ...(shorter ? [shorter.experiment] : [])],
     async work(play, machinery) {
-      const { desk, log, pace } = machinery;
+      const { writerAgent, log, pace } = machinery;
       const { maxCost, maxAttempts = Number.POSITIVE_INFINITY } = plan.settings;
       shareOfLimits = () =>
         Math.max(pace.budget.spentUsd / maxCost, pace.queues.attemptsBought / maxAttempts);
       // A comparison that an earlier run left open comes first, since more counts could change what it is about.
       if (shorter?.standing.state !== "undecided") {
         await play(measuring, async (task) => {
-          await screen.buy(desk, log, task);
+          await screen.buy(writerAgent, log, task);
           const isTelling = screen.stored(task.key) && measuring.isDue(task.key);
           return isTelling ? { ...task, checks: { commands: [], files: {} } } : null;
         });

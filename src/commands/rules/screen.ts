@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Desk } from "../../machinery/desk/desk.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import { reviewSchema } from "../../model/review.js";
@@ -56,10 +56,10 @@ export class Screen {
     return rules.filter(({ id }) => !screening || id in screening.followed);
   }
 
-  async buy(desk: Desk, log: Log, { id, key, sha, base, realDiff }: OpenTask): Promise<void> {
+  async buy(writerAgent: WriterAgent, log: Log, { id, key, sha, base, realDiff }: OpenTask): Promise<void> {
     if (this.stored(key) || sha === null) return;
-    const answer = await desk.inReadingCopy({ repo: base.repo, commit: sha }, {}, async (place) => {
-      const reply = await desk.ask({
+    const answer = await writerAgent.inReadingCopy({ repo: base.repo, commit: sha }, {}, async (place) => {
+      const reply = await writerAgent.ask({
         role: "review",
         place,
         taskId: id,

@@ -1,5 +1,5 @@
 import { withEdits } from "../../agent-docs/editing/overlay.js";
-import { houseOf } from "../../agent-docs/editing/scope.js";
+import { editLimitsOf } from "../../agent-docs/editing/scope.js";
 import { listPages } from "../../agent-docs/files/pages.js";
 import { knownProgram } from "../../agents/known-program.js";
 import type { Machinery } from "../../machinery/session.js";
@@ -52,7 +52,7 @@ export async function closedFiles(
   docs: DocSet,
   rules: readonly Rule[],
 ): Promise<Map<string, string>> {
-  const needs = { store, repo, docs, house: houseOf(settings, policy) };
+  const needs = { store, repo, docs, editLimits: editLimitsOf(settings, policy) };
   const closed = new Map<string, string>();
   for (const edit of editsWithout(listPages(docs), rules)) {
     const refusal = await checkEdit(needs, ORIGIN, edit);
@@ -73,7 +73,7 @@ export class Shortening {
     private readonly rules: readonly Rule[],
     fresh: readonly Candidate[],
   ) {
-    const { agent } = plan.cast;
+    const { agent } = plan.roles;
     this.edits = editsWithout(listPages(docs), rules);
     const shorter = withEdits(docs, this.edits, { entryFiles: [], reader: knownProgram(agent) });
     this.experiment = new Experiment(store, plan, {
@@ -118,7 +118,7 @@ export class Shortening {
     if (state !== "offered") return;
     const reason = `The shorter docs scored ${describeInterval(difference)} over ${count(tasks, "fresh task")}.`;
     const signal = pace.stop.aborting;
-    const needs = { store, repo, docs, house: houseOf(settings, policy), hook, signal };
+    const needs = { store, repo, docs, editLimits: editLimitsOf(settings, policy), hook, signal };
     const earlier = store.edits.triedPages();
     for (const edit of this.edits) {
       if (earlier.some(({ path, content }) => path === edit.path && content === edit.content)) continue;

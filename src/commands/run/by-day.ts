@@ -14,7 +14,7 @@ export const MOST_CORRECTION_LESSONS = 5;
 const READING_SHARE = 0.2;
 const BY_DAY = "By day, ";
 
-type Day = Pick<Machinery, "store" | "log" | "desk" | "pace">;
+type Day = Pick<Machinery, "store" | "log" | "writerAgent" | "pace">;
 
 export async function learnFromDay(
   day: Day,
@@ -31,9 +31,12 @@ export async function learnFromDay(
   if (plan.gate.triesLaterTasks) await writeCorrections(day, learning);
 }
 
-export function readCorrections({ store, log, desk, pace }: Day, { project, settings }: Plan): Promise<void> {
+export function readCorrections(
+  { store, log, writerAgent, pace }: Day,
+  { project, settings }: Plan,
+): Promise<void> {
   const hasMoney = (): boolean => pace.budget.spentUsd < READING_SHARE * settings.maxCost;
-  const needs = { store, log, desk, root: project.repo.root, signal: pace.stop.draining, hasMoney };
+  const needs = { store, log, writerAgent, root: project.repo.root, signal: pace.stop.draining, hasMoney };
   return readConversations(needs, settings);
 }
 

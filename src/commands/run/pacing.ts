@@ -1,5 +1,5 @@
 import type { Queues } from "../../machinery/pace/queues.js";
-import type { Course } from "../../machinery/pace/schedule.js";
+import type { TaskHandler } from "../../machinery/pace/schedule.js";
 import type { Stop } from "../../machinery/pace/stop.js";
 import type { Log } from "../../model/events.js";
 import type { EditRow, RoundRow } from "../../model/rows.js";
@@ -39,7 +39,7 @@ export class Pacing {
     this.isUnsure = this.stopsWhenFaultless;
   }
 
-  get limits(): Pick<Course<unknown, unknown>, "attemptsPerTask" | "overlaps" | "mostTasks"> {
+  get limits(): Pick<TaskHandler<unknown, unknown>, "attemptsPerTask" | "overlaps" | "mostTasks"> {
     const { gate, settings } = this.needs;
     return {
       attemptsPerTask: settings.attemptsPerTask,

@@ -56,11 +56,11 @@ export function runNight(
 
 async function learn(machinery: Machinery, plan: Plan, source: TaskSource): Promise<void> {
   const { store, log, costs, run, pace } = machinery;
-  const { settings, gate, cast } = plan;
+  const { settings, gate, roles } = plan;
   const { docs, timeline, ...learning } = await openLearning(machinery, plan, source);
   const replay = openReplay(machinery, plan, source);
   const standards = standardsOf(plan, store);
-  const sampling = { agent: cast.agent, attemptsPerTask: settings.attemptsPerTask, seed: run.setup.seed };
+  const sampling = { agent: roles.agent, attemptsPerTask: settings.attemptsPerTask, seed: run.setup.seed };
   const trials = new Trials({ store, log, gate, docs, timeline, ...sampling, rounds: replay.rounds });
   try {
     // A kill may have come between a round and its verdicts, or between those and the branch.
@@ -102,12 +102,12 @@ async function learn(machinery: Machinery, plan: Plan, source: TaskSource): Prom
 /** History is done once. A single task that the user names is done again when the docs or the criteria have changed. */
 async function tasksToDo(
   store: Store,
-  { settings, cast }: Plan,
+  { settings, roles }: Plan,
   source: TaskSource,
   isCurrent: (round: RoundRow) => boolean,
 ): Promise<readonly Candidate[]> {
-  const pending = await pendingCandidates(store, source, cast.agent, isCurrent);
+  const pending = await pendingCandidates(store, source, roles.agent, isCurrent);
   if (pending.length > 0 || (settings.prompt ?? settings.feature) === undefined) return pending;
-  const last = store.rounds.latestLearning(source.candidates[0]?.key ?? "", cast.agent);
+  const last = store.rounds.latestLearning(source.candidates[0]?.key ?? "", roles.agent);
   return last?.state === "done" && isCurrent(last) ? [] : source.candidates;
 }

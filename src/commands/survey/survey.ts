@@ -1,6 +1,6 @@
-import { writersOf } from "../../machinery/cast.js";
 import { CostBook } from "../../machinery/money/cost-book.js";
 import type { Ending } from "../../machinery/pace/stop.js";
+import { writersOf } from "../../machinery/roles.js";
 import { type Machinery, type Observer, runSession } from "../../machinery/session.js";
 import type { Role } from "../../model/agent.js";
 import type { EditRow } from "../../model/rows.js";
@@ -45,13 +45,13 @@ export function estimateSurvey(plan: Plan): { costUsd: number; basis: "measured"
   const store = peekStore(plan.project.home);
   try {
     const costs = new CostBook(store);
-    const usd = (role: Role): number => costs.expect({ role, agent: plan.cast.writer }).typicalUsd;
+    const usd = (role: Role): number => costs.expect({ role, agent: plan.roles.writer }).typicalUsd;
     const corrections = readsCorrections(plan)
       ? MOST_READ * usd("corrections") + MOST_CORRECTION_LESSONS * usd("write")
       : 0;
     return {
       costUsd: Math.min(plan.settings.maxCost, usd("probe") + usd("survey") + corrections),
-      basis: costs.expect({ role: "survey", agent: plan.cast.writer }).seen ? "measured" : "guessed",
+      basis: costs.expect({ role: "survey", agent: plan.roles.writer }).seen ? "measured" : "guessed",
     };
   } finally {
     store.close();
@@ -78,7 +78,7 @@ export function surveyAlone(plan: Plan, source: TaskSource, observer: Observer):
       commit = await commitToSurvey(machinery, plan, source, history, learning);
       const isBought = (): boolean => store.memos.lastSurveyedCommit().get() === commit;
       const wasBought = isBought();
-      if (!wasBought || readsCorrections(plan)) await machinery.probe(writersOf(plan.cast));
+      if (!wasBought || readsCorrections(plan)) await machinery.probe(writersOf(plan.roles));
       if (readsCorrections(plan)) {
         await readCorrections(machinery, plan);
         await writeCorrections(machinery, learning);
@@ -114,7 +114,7 @@ async function commitToSurvey(
   history: History,
   { timeline }: Learning,
 ): Promise<string> {
-  const pending = await pendingCandidates(store, source, plan.cast.agent);
+  const pending = await pendingCandidates(store, source, plan.roles.agent);
   const { reach } = forecast(plan, costs, pending.length, plan.settings.attemptsPerTask);
   const agenda = await drawUpAgenda(history, store, timeline, pending, {
     reach: () => reach,

@@ -4,7 +4,7 @@ import { readAgentDocs } from "../../agent-docs/loading/agent-docs.js";
 import { readLayout } from "../../agent-docs/loading/layout.js";
 import { withOverrides } from "../../agents/prices.js";
 import { parseSpec, splitSpecList } from "../../agents/spec.js";
-import { entryFilesFor } from "../../machinery/cast.js";
+import { entryFilesFor } from "../../machinery/roles.js";
 import { FULL_MARKS } from "../../model/checklist.js";
 import type { TaskSource } from "../../stages/tasks/source.js";
 import { reconcile } from "../../stages/trial/reconcile.js";
@@ -88,13 +88,13 @@ export function planRace(plan: Plan, source: TaskSource, tries: readonly string[
   };
 }
 
-function specsToRace({ cast, settings }: Plan, tries: readonly string[]): string[] {
+function specsToRace({ roles, settings }: Plan, tries: readonly string[]): string[] {
   if (settings.redis)
     throw new UsageError("Workers run one coding agent, so tune cannot be used with --redis.");
   const others =
-    tries.length > 0 ? splitSpecList(tries) : cheaperNeighbours(cast.agent, withOverrides(settings.prices));
+    tries.length > 0 ? splitSpecList(tries) : cheaperNeighbours(roles.agent, withOverrides(settings.prices));
   for (const spec of others) parseSpec(spec);
-  const specs = [...new Set([cast.agent, ...others])];
+  const specs = [...new Set([roles.agent, ...others])];
   if (specs.length < 2)
     throw new UsageError("There is only one set-up, so nothing was spent. Name another with --try.");
   return specs;

@@ -50,7 +50,7 @@ export interface CheckJob {
 }
 
 /** One task's code, ready for jobs. Each job gets a copy of its own. They throw when the machinery fails. */
-export interface Stage {
+export interface TaskEnvironment {
   /** What the copies lack. */
   readonly notes: readonly string[];
   attempt(job: AttemptJob, control: Control): Promise<AttemptResult>;
@@ -68,7 +68,7 @@ export interface Executor {
   watchSlots(listener: (slots: number) => void): void;
   probe(job: Job, control: Control): Promise<AgentResult>;
   /** Throws `InitFailedError` when the init command fails. */
-  stage(base: TaskBase, signal: AbortSignal): Promise<Stage>;
+  environment(base: TaskBase, signal: AbortSignal): Promise<TaskEnvironment>;
   close(): Promise<void>;
 }
 

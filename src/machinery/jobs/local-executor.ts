@@ -13,7 +13,7 @@ import {
   type Executor,
   type Job,
   NEVER_STARTED,
-  type Stage,
+  type TaskEnvironment,
 } from "./executor.js";
 import type { Machine } from "./machine.js";
 
@@ -71,13 +71,18 @@ export function localExecutor(machine: Machine, parallelism: number): Executor {
   return {
     watchSlots: (listener) => listener(parallelism),
     probe: (job, control) => runJobInEmptyPlace(machine, job, { role: "probe" }, control),
-    stage: async (base, signal) =>
+    environment: async (base, signal) =>
       localStage(machine, slots, base, await machine.workspaces.prepare(withInstallsInInit(base), signal)),
     close: () => slots.onIdle(),
   };
 }
 
-function localStage(machine: Machine, slots: PQueue, base: TaskBase, prepared: PreparedTask): Stage {
+function localStage(
+  machine: Machine,
+  slots: PQueue,
+  base: TaskBase,
+  prepared: PreparedTask,
+): TaskEnvironment {
   const envIn = ({ dir }: Workspace): Record<string, string> => taskEnv(base, dir, machine.commandEnv.PATH);
   return {
     notes: prepared.notes,

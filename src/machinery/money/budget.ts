@@ -1,5 +1,5 @@
 import { sum } from "../../support/stats.js";
-import type { Pulse } from "../pace/pulse.js";
+import type { Condition } from "../pace/condition.js";
 import type { Stop } from "../pace/stop.js";
 import type { CallKind, CostBook } from "./cost-book.js";
 
@@ -20,7 +20,7 @@ export class Budget {
   constructor(
     private readonly maxUsd: number,
     private readonly book: CostBook,
-    private readonly pulse: Pulse,
+    private readonly condition: Condition,
     private readonly stop: Stop,
     private readonly maxTokens = Number.POSITIVE_INFINITY,
   ) {}
@@ -28,7 +28,7 @@ export class Budget {
   /** Waits while work in flight could still use the money. Null when there is none left, or the run drains. */
   async reserve(kinds: readonly CallKind[]): Promise<Hold[] | null> {
     let granted: Hold[] | null = null;
-    await this.pulse.until(() => {
+    await this.condition.until(() => {
       if (this.stop.draining.aborted || this.spentTokens >= this.maxTokens) return true;
       const alone = this.holds.size === 0;
       if (this.worst(kinds) <= this.freeUsd || (alone && this.fitsAlone(kinds)))
@@ -49,7 +49,7 @@ export class Budget {
 
   release(holds: readonly Hold[]): void {
     for (const hold of holds) this.holds.delete(hold);
-    this.pulse.beat();
+    this.condition.notifyAll();
   }
 
   /** Tokens are not set aside, so the calls in flight and their reviews go beyond that limit. */

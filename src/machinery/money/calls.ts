@@ -112,7 +112,7 @@ export class Calls {
   async ask<T>(question: Question<T>): Promise<Answer<T>> {
     const { role, agent, taskId, attemptId } = question;
     const kind = { role, agent };
-    const telltale = parseSpec(agent).kind === "command" ? question.telltale : undefined;
+    const expectedKey = parseSpec(agent).kind === "command" ? question.expectedKey : undefined;
     const held = question.hold ? [question.hold] : [];
     const call = async (prompt: string): Promise<AgentResult | null> => {
       const hold =
@@ -124,7 +124,7 @@ export class Calls {
       const job = { agent, prompt, timeoutMs: this.needs.replyTimeoutMs };
       const purpose = { prompt, taskId, attemptId };
       const result = await this.paid(hold, purpose, (control) => question.send(job, control));
-      return result && telltale !== undefined ? failureAsSilence(result) : result;
+      return result && expectedKey !== undefined ? failureAsSilence(result) : result;
     };
 
     let room = 1;
@@ -146,7 +146,7 @@ export class Calls {
       }
       const read = readReply(ending.reply, question.schema);
       if (read.ok) return { kind: "answered", value: read.value };
-      if (telltale !== undefined && !ending.reply.includes(telltale))
+      if (expectedKey !== undefined && !ending.reply.includes(expectedKey))
         return { kind: "failed", detail: "it gave no such reply", isUnknownRole: true };
       if (complaint)
         return { kind: "failed", detail: `its reply could not be read, twice: ${oneLine(read.error, 400)}` };
@@ -170,7 +170,7 @@ export interface Question<T> extends CallKind, Purpose {
   readonly hold?: Hold;
   readonly hasStandIn?: boolean;
   /** Set while a command may not know the role. A reply without this word is then taken to show that it does not. */
-  readonly telltale?: string;
+  readonly expectedKey?: string;
   /** `room` is the share of the usual length to fill. */
   render(room: number): string | Promise<string>;
   send(job: Job, control: Control): Promise<AgentResult>;

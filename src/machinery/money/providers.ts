@@ -98,7 +98,7 @@ export class Providers {
       // A provider that has worked may be refusing just this input.
       return health.hasWorked && ++health.failuresInARow < REFUSALS_TO_STOP ? null : failure.detail;
     }
-    if (failure.class === "passing") {
+    if (failure.class === "transient") {
       if (++health.failuresInARow >= FAILURES_TO_CUT_OFF && health.hasWorked) {
         const wait = this.backOff(health.pausesInARow + 1, health.longestCutOff);
         this.pause(health, Date.now() + wait, `it keeps failing: ${failure.detail}`);

@@ -1,6 +1,6 @@
 import PQueue from "p-queue";
 import type { Executor } from "../jobs/executor.js";
-import type { Pulse } from "./pulse.js";
+import type { Condition } from "./condition.js";
 
 /** Each stage has its own queue, so that none waits for another. */
 export class Queues {
@@ -21,7 +21,7 @@ export class Queues {
 
   constructor(
     executor: Executor,
-    private readonly pulse: Pulse,
+    private readonly condition: Condition,
   ) {
     executor.watchSlots((slots) => {
       this.slots = Math.max(1, slots);
@@ -29,7 +29,7 @@ export class Queues {
       this.attempts.concurrency = this.slots + Math.ceil(this.slots / 2);
       this.writing.concurrency = Math.ceil(this.slots / 2);
       for (const queue of [this.checks, ...this.reviews.values()]) queue.concurrency = this.slots;
-      pulse.beat();
+      condition.notifyAll();
     });
   }
 
@@ -40,7 +40,7 @@ export class Queues {
     return () => {
       if (isWaiting) this.attemptsWaiting--;
       isWaiting = false;
-      this.pulse.beat();
+      this.condition.notifyAll();
     };
   }
 

@@ -2,21 +2,21 @@ import type { AttemptRow } from "../../model/rows.js";
 import type { Settings } from "../../settings/schema.js";
 import { deferred } from "../../support/deferred.js";
 import { count } from "../../support/text.js";
-import type { Stage } from "../jobs/executor.js";
+import type { TaskEnvironment } from "../jobs/executor.js";
 import type { Budget } from "../money/budget.js";
 import type { CallKind } from "../money/cost-book.js";
+import type { Condition } from "./condition.js";
 import { allEnded } from "./faults.js";
-import type { Pulse } from "./pulse.js";
 import type { Queues } from "./queues.js";
 import type { Stop } from "./stop.js";
 import { Streak } from "./streak.js";
 
 interface Playable {
-  readonly stage: Pick<Stage, "dispose">;
+  readonly environment: Pick<TaskEnvironment, "dispose">;
 }
 
 /** What to do with each task. */
-export interface Course<Candidate, Task> {
+export interface TaskHandler<Candidate, Task> {
   readonly attemptsPerTask: number;
   /** False when each task must see what the one before it kept. */
   readonly overlaps: boolean;
@@ -31,7 +31,7 @@ export interface Course<Candidate, Task> {
 }
 
 export interface Pace {
-  readonly pulse: Pulse;
+  readonly condition: Condition;
   readonly stop: Stop;
   readonly queues: Queues;
   readonly budget: Budget;
@@ -44,9 +44,9 @@ export interface Pace {
 export function schedule<Candidate, Task extends Playable>(
   pace: Pace,
   candidates: Iterable<Candidate>,
-  course: Course<Candidate, Task>,
+  handler: TaskHandler<Candidate, Task>,
 ): Promise<Streak> {
-  return new Scheduler(pace, course).run(candidates);
+  return new Scheduler(pace, handler).run(candidates);
 }
 
 class Scheduler<Candidate, Task extends Playable> {
@@ -60,17 +60,17 @@ class Scheduler<Candidate, Task extends Playable> {
 
   constructor(
     private readonly pace: Pace,
-    private readonly course: Course<Candidate, Task>,
+    private readonly handler: TaskHandler<Candidate, Task>,
   ) {
     this.streak = new Streak(pace.stop);
   }
 
   async run(candidates: Iterable<Candidate>): Promise<Streak> {
-    const { pulse, stop } = this.pace;
+    const { condition, stop } = this.pace;
     const work: Promise<unknown>[] = [];
     let previousTurn: Promise<void> = Promise.resolve();
     for (const candidate of candidates) {
-      await pulse.until(() => stop.ending !== null || this.isIdle || this.wantsAnother);
+      await condition.until(() => stop.ending !== null || this.isIdle || this.wantsAnother);
       if (stop.ending === null) this.stopIfAtLimit();
       if (stop.ending !== null) break;
       this.ahead++;
@@ -88,23 +88,23 @@ class Scheduler<Candidate, Task extends Playable> {
   private prove(): void {
     if (this.isProven) return;
     this.isProven = true;
-    this.opening = this.course.opening?.();
+    this.opening = this.handler.opening?.();
     // Its rejection is read by whoever waits for it.
     this.opening?.catch(() => {});
   }
 
   private async take(candidate: Candidate, previousTurn: Promise<void>, passTurn: () => void): Promise<void> {
-    const { pulse, stop } = this.pace;
+    const { condition, stop } = this.pace;
     let task: Task | null = null;
     let played: Promise<void> | undefined;
     try {
       try {
-        task = await this.course.prepare(candidate, () => this.prove());
-        pulse.beat();
+        task = await this.handler.prepare(candidate, () => this.prove());
+        condition.notifyAll();
         await previousTurn;
         await this.opening;
         // Edits are assigned only now, so that the newest ones ride.
-        if (task) await pulse.until(() => stop.ending !== null || this.hasRoom);
+        if (task) await condition.until(() => stop.ending !== null || this.hasRoom);
         if (task && stop.ending === null) played = this.play(task);
       } catch (error) {
         // Before the turn passes on, so that nothing else is prepared.
@@ -112,11 +112,11 @@ class Scheduler<Candidate, Task extends Playable> {
       } finally {
         this.ahead--;
         passTurn();
-        pulse.beat();
+        condition.notifyAll();
       }
       await played;
     } finally {
-      await task?.stage.dispose();
+      await task?.environment.dispose();
     }
   }
 
@@ -124,13 +124,13 @@ class Scheduler<Candidate, Task extends Playable> {
     const position = this.started++;
     this.playing++;
     try {
-      await this.course.play(task, (attempts) => {
+      await this.handler.play(task, (attempts) => {
         this.streak.note(position, attempts);
-        this.pace.pulse.beat();
+        this.pace.condition.notifyAll();
       });
     } finally {
       this.playing--;
-      this.pace.pulse.beat();
+      this.pace.condition.notifyAll();
     }
   }
 
@@ -140,27 +140,27 @@ class Scheduler<Candidate, Task extends Playable> {
 
   /** How many tasks it takes to fill the slots. */
   private get width(): number {
-    return Math.ceil(this.pace.queues.slots / this.course.attemptsPerTask);
+    return Math.ceil(this.pace.queues.slots / this.handler.attemptsPerTask);
   }
 
   private get hasRoom(): boolean {
     // Beyond this, attempts would only pile up before slow reviewers or a slow writer.
-    const most = this.course.overlaps ? 3 * this.width + 2 : 1;
+    const most = this.handler.overlaps ? 3 * this.width + 2 : 1;
     const { attemptsWaiting, hasSeenChange } = this.pace.queues;
     return attemptsWaiting === 0 && this.playing < Math.min(most, this.streak.mostTasksAtOnce(hasSeenChange));
   }
 
   private get wantsAnother(): boolean {
-    const most = this.isProven && this.course.overlaps ? this.width + 1 : 1;
+    const most = this.isProven && this.handler.overlaps ? this.width + 1 : 1;
     if (this.ahead >= most || this.limitInTheWay() !== null) return false;
-    return this.started + this.ahead < (this.course.mostTasks?.() ?? Number.POSITIVE_INFINITY);
+    return this.started + this.ahead < (this.handler.mostTasks?.() ?? Number.POSITIVE_INFINITY);
   }
 
   /** The limit that would leave one more task unused. */
   private limitInTheWay(): "tasks" | "attempts" | "money" | null {
     const { limits, queues, budget, attemptKinds } = this.pace;
     if (this.started + this.ahead >= (limits.maxIterations ?? Number.POSITIVE_INFINITY)) return "tasks";
-    const promised = this.ahead * this.course.attemptsPerTask;
+    const promised = this.ahead * this.handler.attemptsPerTask;
     const attempts = queues.attemptsBought + queues.attempts.size + promised;
     if (attempts >= (limits.maxAttempts ?? Number.POSITIVE_INFINITY)) return "attempts";
     return budget.likelyAffords(attemptKinds, queues.attemptsWaiting + promised + 1) ? null : "money";

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RunStatus } from "../../model/events.js";
-import type { Pulse } from "./pulse.js";
+import type { Condition } from "./condition.js";
 
 export interface Ending {
   readonly status: Exclude<RunStatus, "running">;
@@ -22,7 +22,7 @@ export class Stop {
   /** Running agents are stopped. */
   readonly aborting: AbortSignal = this.kill.signal;
 
-  constructor(private readonly pulse: Pulse) {
+  constructor(private readonly condition: Condition) {
     setMaxListeners(Number.POSITIVE_INFINITY, this.draining, this.aborting);
   }
 
@@ -66,7 +66,7 @@ export class Stop {
   private note(ending: Ending): void {
     if (!this.ending || GRAVITY.indexOf(ending.status) > GRAVITY.indexOf(this.ending.status))
       this.ending = ending;
-    this.pulse.beat();
+    this.condition.notifyAll();
   }
 }
 

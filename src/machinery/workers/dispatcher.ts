@@ -27,7 +27,7 @@ export class Dispatcher {
 
   drainOn(signal: AbortSignal): void {
     this.draining = signal;
-    signal.addEventListener("abort", () => this.pool.pulse.beat(), { once: true });
+    signal.addEventListener("abort", () => this.pool.condition.notifyAll(), { once: true });
   }
 
   /** The result is an aborted one for an order that calls no agent, or that never started. */
@@ -88,7 +88,7 @@ export class Dispatcher {
       this.draining.removeEventListener("abort", withdraw);
       control.signal.removeEventListener("abort", stop);
       end.abort();
-      this.pool.pulse.beat();
+      this.pool.condition.notifyAll();
     }
   }
 }
@@ -99,7 +99,7 @@ function conclude(worker: RemoteWorker, outcome: Outcome, control: Control): Fin
   const where = `On the worker ${worker.info.name}`;
   if (fault) throw faultOn(worker, fault);
   if (!result || result.ending.kind === "aborted") {
-    const failure = { class: "passing", detail: `${where}: it stopped during the call.` } as const;
+    const failure = { class: "transient", detail: `${where}: it stopped during the call.` } as const;
     const cutShort = result ?? NEVER_STARTED;
     return {
       result: control.signal.aborted ? cutShort : { ...cutShort, ending: { kind: "failed", failure } },

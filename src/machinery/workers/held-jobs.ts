@@ -2,7 +2,7 @@ import { type Deferred, deferred } from "../../support/deferred.js";
 import type { PreparedTask } from "../../workspace/workspace.js";
 import { BlobMissingError } from "./blobs.js";
 import type { JobRunner } from "./job-runner.js";
-import type { Outcome, Permit, Request, StageOrder, Work } from "./protocol.js";
+import type { EnvironmentOrder, Outcome, Permit, Request, Work } from "./protocol.js";
 
 interface HeldJob {
   readonly stop: AbortController;
@@ -14,7 +14,10 @@ interface HeldJob {
 /** What a worker holds for one run. An outcome stays here until it is released, so that paid work outlives Redis's data. */
 export class HeldJobs {
   private readonly jobs = new Map<string, HeldJob>();
-  private readonly stages = new Map<string, { stop: AbortController; prepared: Promise<PreparedTask> }>();
+  private readonly environments = new Map<
+    string,
+    { stop: AbortController; prepared: Promise<PreparedTask> }
+  >();
   /** Redis may restart from an old snapshot, and bring back their requests. */
   private readonly released = new Set<string>();
 
@@ -41,7 +44,7 @@ export class HeldJobs {
   }
 
   releaseAll(): void {
-    for (const id of [...this.jobs.keys(), ...this.stages.keys()]) this.release(id);
+    for (const id of [...this.jobs.keys(), ...this.environments.keys()]) this.release(id);
   }
 
   private open(id: string, work: Work): HeldJob {
@@ -49,7 +52,7 @@ export class HeldJobs {
     stop.signal.addEventListener("abort", () => permit.resolve(null));
     const done = this.runner.run(work, {
       signal: stop.signal,
-      prepared: (stage) => this.prepared(stage),
+      prepared: (environment) => this.prepared(environment),
       askPermit() {
         if (!stop.signal.aborted) ready.resolve({ isReady: true });
         return permit.promise;
@@ -61,21 +64,21 @@ export class HeldJobs {
   }
 
   private release(id: string): void {
-    const stage = this.stages.get(id);
-    (stage ?? this.jobs.get(id))?.stop.abort();
-    stage?.prepared.then((task) => task.dispose()).catch(() => {});
+    const environment = this.environments.get(id);
+    (environment ?? this.jobs.get(id))?.stop.abort();
+    environment?.prepared.then((task) => task.dispose()).catch(() => {});
     this.released.add(id);
     this.jobs.delete(id);
-    this.stages.delete(id);
+    this.environments.delete(id);
   }
 
-  private prepared(order: StageOrder): Promise<PreparedTask> {
-    const known = this.stages.get(order.id);
+  private prepared(order: EnvironmentOrder): Promise<PreparedTask> {
+    const known = this.environments.get(order.id);
     if (known) return known.prepared;
     const stop = new AbortController();
     const prepared = this.runner.prepare(order, stop.signal);
-    this.stages.set(order.id, { stop, prepared });
-    prepared.catch((error) => error instanceof BlobMissingError && this.stages.delete(order.id));
+    this.environments.set(order.id, { stop, prepared });
+    prepared.catch((error) => error instanceof BlobMissingError && this.environments.delete(order.id));
     return prepared;
   }
 }

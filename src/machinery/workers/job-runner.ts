@@ -13,11 +13,11 @@ import { checkSize } from "./limits.js";
 import { specKey } from "./peer.js";
 import {
   docsSchema,
+  type EnvironmentOrder,
   faulty,
   laneOf,
   type Outcome,
   type Permit,
-  type StageOrder,
   type Work,
 } from "./protocol.js";
 import type { Scrubber } from "./scrub.js";
@@ -33,7 +33,7 @@ export interface WorkerSettings {
 /** How a job reaches the run that it is for. */
 export interface JobControl {
   readonly signal: AbortSignal;
-  prepared(stage: StageOrder): Promise<PreparedTask>;
+  prepared(environment: EnvironmentOrder): Promise<PreparedTask>;
   /** Says that the agent could start now. Null means that it must not. */
   askPermit(): Promise<Permit | null>;
 }
@@ -53,7 +53,7 @@ export class JobRunner {
     private readonly onDone: (work: Work, outcome: Outcome) => void,
   ) {}
 
-  async prepare({ code, env }: StageOrder, signal: AbortSignal): Promise<PreparedTask> {
+  async prepare({ code, env }: EnvironmentOrder, signal: AbortSignal): Promise<PreparedTask> {
     const { workspaces } = this.machine;
     const bytes = await this.blobs.get(code, "code");
     const place = await workspaces.empty();
@@ -76,16 +76,16 @@ export class JobRunner {
   }
 
   private async carryOut(work: Work, control: JobControl): Promise<Outcome> {
-    if (work.kind === "prepare") return { notes: [...(await control.prepared(work.stage)).notes] };
+    if (work.kind === "prepare") return { notes: [...(await control.prepared(work.environment)).notes] };
     const spec = this.specFor(work);
     const call = (setting: Setting): Promise<AgentResult> => this.call(spec, work, setting, control);
     if (work.kind === "probe") {
       const place = await this.machine.workspaces.empty();
       return { result: await call({ role: "probe", place }).finally(() => place.dispose()) };
     }
-    const prepared = await control.prepared(work.stage);
+    const prepared = await control.prepared(work.environment);
     const docs = docsSchema.parse(JSON.parse((await this.blobs.get(work.docs, "docs")).toString()));
-    const { env } = work.stage;
+    const { env } = work.environment;
     return inWorkspace(prepared, docs, async (place) => {
       if (work.kind === "review") {
         const aside = await this.machine.workspaces.empty();

@@ -1,6 +1,6 @@
 import type { NightEvent } from "../../model/events.js";
 import { count } from "../../support/text.js";
-import { Pulse } from "../pace/pulse.js";
+import { Condition } from "../pace/condition.js";
 import type { Upload } from "./blobs.js";
 import type { Connection } from "./connection.js";
 import type { Peer } from "./heartbeats.js";
@@ -23,7 +23,7 @@ export interface Order {
 
 /** The workers of a run, and which of them gets a job. */
 export class Pool {
-  readonly pulse = new Pulse();
+  readonly condition = new Condition();
   emit: (event: NightEvent) => void = () => {};
   onSlots: (slots: number) => void = () => {};
   private readonly workers = new Map<string, RemoteWorker>();
@@ -45,7 +45,7 @@ export class Pool {
     givesUp: (anyFits: boolean) => boolean,
   ): Promise<Assignment | null> {
     const found: { assignment?: Assignment; fault?: Error } = {};
-    await this.pulse.until(() => {
+    await this.condition.until(() => {
       const fitting = [...this.workers.values()].filter((worker) => worker.canDo(work));
       if (givesUp(fitting.length > 0)) return true;
       if (fitting.length === 0) this.sayAwaited(need);
@@ -59,7 +59,7 @@ export class Pool {
   }
 
   releaseStage(id: string): void {
-    for (const worker of this.workers.values()) if (worker.stages.has(id)) void worker.release(id);
+    for (const worker of this.workers.values()) if (worker.environments.has(id)) void worker.release(id);
   }
 
   update(gone: readonly string[]): void {
@@ -73,7 +73,7 @@ export class Pool {
     for (const id of gone) this.connection.removeQueue(id).catch(this.connection.report);
     this.hasLooked = true;
     this.onSlots([...this.workers.values()].reduce((sum, { info }) => sum + info.slots, 0));
-    this.pulse.beat();
+    this.condition.notifyAll();
   }
 
   /** Whether the job waits behind others while another worker has a free slot. */
@@ -125,7 +125,7 @@ export class Pool {
 function bestFor(work: Work, workers: readonly RemoteWorker[]): RemoteWorker | undefined {
   const ranked = workers
     .map((worker) => {
-      const lacksCode = work.kind !== "probe" && !worker.stages.has(work.stage.id);
+      const lacksCode = work.kind !== "probe" && !worker.environments.has(work.environment.id);
       return { worker, load: worker.load(work), lacksCode: Number(lacksCode) };
     })
     .filter(({ worker, load }) => !worker.isSilent && load < MOST_LOAD)
@@ -134,7 +134,7 @@ function bestFor(work: Work, workers: readonly RemoteWorker[]): RemoteWorker | u
         Math.floor(a.load) - Math.floor(b.load) ||
         a.lacksCode - b.lacksCode ||
         a.load - b.load ||
-        a.worker.stages.size - b.worker.stages.size,
+        a.worker.environments.size - b.worker.environments.size,
     );
   return ranked[0]?.worker;
 }

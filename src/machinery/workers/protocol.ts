@@ -11,7 +11,7 @@ const id = z.uuid();
 const blob = z.string().regex(/^[\w-]{1,120}$/);
 const amount = z.number().min(0);
 
-const stage = z.object({
+const environment = z.object({
   id,
   code: blob,
   env: z.record(z.string(), z.string()).transform(harmlessEnv),
@@ -23,10 +23,10 @@ const call = z.object({
   timeoutMs: amount.max(2 ** 31 - 1),
 });
 const workSchema = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("prepare"), stage }),
+  z.object({ kind: z.literal("prepare"), environment }),
   call.extend({ kind: z.literal("probe") }),
-  call.extend({ kind: z.literal("attempt"), stage, docs: blob }),
-  call.extend({ kind: z.literal("review"), stage, docs: blob, patch: blob }),
+  call.extend({ kind: z.literal("attempt"), environment, docs: blob }),
+  call.extend({ kind: z.literal("review"), environment, docs: blob, patch: blob }),
 ]);
 
 export const docsSchema: z.ZodType<DocSet> = z.record(
@@ -39,7 +39,7 @@ export const docsSchema: z.ZodType<DocSet> = z.record(
 );
 
 const failureSchema = z.object({
-  class: z.enum(["passing", "rate-limit", "login", "context", "fatal"]),
+  class: z.enum(["transient", "rate-limit", "login", "context", "fatal"]),
   detail: z.string(),
   resetAt: z.number().optional(),
 });
@@ -81,12 +81,12 @@ export const requestSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("open"), id, work: workSchema }),
   /** An agent starts only on a permit, which the run gives once it has booked the call. Answered when it ends. */
   z.object({ type: z.literal("start"), id, permit: permitSchema }),
-  /** Stops and forgets a job or a stage. */
+  /** Stops and forgets a job or a task's environment. */
   z.object({ type: z.literal("release"), id }),
 ]);
 
 export type Work = z.infer<typeof workSchema>;
-export type StageOrder = z.infer<typeof stage>;
+export type EnvironmentOrder = z.infer<typeof environment>;
 export type Permit = z.infer<typeof permitSchema>;
 export type Request = z.infer<typeof requestSchema>;
 /** A reply, with the patch that travels beside it. An empty one asks the run to hand the work out again. */

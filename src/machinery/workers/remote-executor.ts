@@ -6,7 +6,7 @@ import { Dispatcher } from "./dispatcher.js";
 import { describeSelf, specKey } from "./peer.js";
 import { Pool } from "./pool.js";
 import { readServer } from "./redis.js";
-import { type Coordinator, remoteStage } from "./remote-stage.js";
+import { type Coordinator, remoteEnvironment } from "./remote-environment.js";
 
 export interface RemoteOptions {
   readonly url: string;
@@ -52,7 +52,7 @@ export async function remoteExecutor(
       const order = { work, need, uploads: [], initFaults: new Map() };
       return (await dispatcher.send(order, control)).result;
     },
-    stage: (base, signal) => remoteStage(coordinator, base, signal),
+    environment: (base, signal) => remoteEnvironment(coordinator, base, signal),
     close: () => pool.close(),
   };
 }

@@ -31,7 +31,7 @@ export interface Assignment {
 export class RemoteWorker {
   /** Its heartbeat is missing, so it gets nothing new. */
   isSilent = false;
-  readonly stages = new Set<string>();
+  readonly environments = new Set<string>();
   readonly assignments = new Set<Assignment>();
   /** The jobs and stages that it may still hold. */
   readonly unreleased = new Set<string>();
@@ -68,7 +68,8 @@ export class RemoteWorker {
     const assignment = { id: randomUUID(), worker: this, work, end: new AbortController(), isReady: false };
     this.assignments.add(assignment);
     this.unreleased.add(assignment.id);
-    if (work.kind !== "probe") for (const ids of [this.stages, this.unreleased]) ids.add(work.stage.id);
+    if (work.kind !== "probe")
+      for (const ids of [this.environments, this.unreleased]) ids.add(work.environment.id);
     assignment.end.signal.addEventListener("abort", () => {
       this.assignments.delete(assignment);
       void this.release(assignment.id);
@@ -98,7 +99,7 @@ export class RemoteWorker {
   }
 
   async release(id: string): Promise<void> {
-    this.stages.delete(id);
+    this.environments.delete(id);
     if (await this.ask({ type: "release", id }, this.closing.signal)) this.unreleased.delete(id);
   }
 

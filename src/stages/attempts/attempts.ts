@@ -1,4 +1,3 @@
-import { reviewKinds } from "../../machinery/cast.js";
 import type { AttemptResult } from "../../machinery/jobs/executor.js";
 import type { Budget, Hold } from "../../machinery/money/budget.js";
 import type { Calls } from "../../machinery/money/calls.js";
@@ -6,6 +5,7 @@ import type { Disk } from "../../machinery/pace/disk.js";
 import { jobFault } from "../../machinery/pace/faults.js";
 import type { Queues } from "../../machinery/pace/queues.js";
 import type { Stop } from "../../machinery/pace/stop.js";
+import { reviewKinds } from "../../machinery/roles.js";
 import type { Log, UnscoredCause } from "../../model/events.js";
 import type { AttemptRow } from "../../model/rows.js";
 import type { Settings } from "../../settings/schema.js";
@@ -85,7 +85,7 @@ export class Attempts {
       onFunded();
       const purpose = { prompt: task.prompt, taskId: task.id, attemptId: attempt.id };
       const result = await this.needs.calls.paid(hold, purpose, (control) =>
-        task.stage.attempt(job, control).then(failedIfOnlyComplained),
+        task.environment.attempt(job, control).then(failedIfOnlyComplained),
       );
       if (!result?.change) this.needs.budget.release(reviewHolds.splice(0));
       return result;

@@ -1,5 +1,5 @@
-import type { Desk } from "../../machinery/desk/desk.js";
-import { OptionalRole } from "../../machinery/desk/optional-role.js";
+import { OptionalRole } from "../../machinery/writer-agent/optional-role.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import type { Store } from "../../store/store.js";
@@ -16,7 +16,7 @@ import type { HiddenTests } from "./tests/hidden-tests.js";
 interface Needs {
   readonly store: Store;
   readonly log: Log;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly hiddenTests: HiddenTests;
   readonly policy: string;
 }
@@ -26,7 +26,7 @@ export class Checklists {
   private readonly role: OptionalRole;
 
   constructor(private readonly needs: Needs) {
-    this.role = new OptionalRole("checklist", needs.desk.writer, needs.store, needs.log);
+    this.role = new OptionalRole("checklist", needs.writerAgent.writer, needs.store, needs.log);
   }
 
   /** Null if the run stopped first. */
@@ -38,23 +38,23 @@ export class Checklists {
 
   /** Once for each task that has a real change. False if the run stopped first. */
   private async write({ id, base, realDiff, files }: OpenTask, told: readonly Item[]): Promise<boolean> {
-    const { store, log, desk, policy } = this.needs;
+    const { store, log, writerAgent, policy } = this.needs;
     const { checklist, prompt } = store.tasks.get(id);
     if (checklist !== null || realDiff === null) return true;
     const answer = await this.role.ask((isUnproven) =>
       // The commit's own docs, since today's may hold an edit on trial.
-      desk.inReadingCopy(base, {}, async (place) => {
+      writerAgent.inReadingCopy(base, {}, async (place) => {
         // The history of a carved feature holds the feature.
         const history = base.carve ? [] : await readCountedCommits(base.repo, base.commit);
         const together = findGroups(history).filter(({ paths }) =>
           files.some((file) => paths.some((path) => file.startsWith(path))),
         );
-        const reply = await desk.ask({
+        const reply = await writerAgent.ask({
           role: "checklist",
           place,
           taskId: id,
           schema: checklistReplySchema,
-          telltale: isUnproven ? '"items"' : undefined,
+          expectedKey: isUnproven ? '"items"' : undefined,
           render: (room) =>
             renderChecklistPrompt({ task: prompt ?? "", realDiff, together, policy, told }, room),
         });

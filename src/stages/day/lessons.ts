@@ -54,7 +54,7 @@ export class CorrectionLessons {
 
   /** Like a survey, it stands at a commit, and its lesson is tried only on later ones. */
   async authorFor(topic: Topic): Promise<Author> {
-    const { store, log, desk, repo, timeline, house } = this.needs;
+    const { store, log, writerAgent, repo, timeline, editLimits } = this.needs;
     const signals = topic.conversations.flatMap(({ signals }) => signals ?? []);
     const endedAt = Math.max(...signals.map((one) => one.endedAt));
     const commit = await lastCommitOf(
@@ -71,7 +71,7 @@ export class CorrectionLessons {
     return {
       name,
       origin: { kind: "correction", commit, conversations },
-      propose: async ({ refusals, hand, showPages, room: freeSlots }) => {
+      propose: async ({ refusals, submit, showPages, room: freeSlots }) => {
         // With nothing handed in, it is asked for again on a later night.
         if (freeSlots() <= 0) {
           log.emit({
@@ -82,14 +82,14 @@ export class CorrectionLessons {
         }
         const docs = this.needs.docs.today();
         const brief = {
-          ...house,
+          ...editLimits,
           refusals,
           showPages,
           pages: listPages(docs),
           places: this.needs.docs.places,
         };
-        const answer = await desk.inReadingCopy({ repo: repo.root, commit }, docs, (place) =>
-          desk.ask({
+        const answer = await writerAgent.inReadingCopy({ repo: repo.root, commit }, docs, (place) =>
+          writerAgent.ask({
             role: "write",
             place,
             schema: replySchema,
@@ -112,7 +112,7 @@ export class CorrectionLessons {
         if (answer.kind !== "answered") return;
         const { edits, why } = answer.value;
         if (edits.length > 0) store.memos.correctionAuthor(topic.topic).set(name);
-        hand(edits.slice(0, 1));
+        submit(edits.slice(0, 1));
         if (edits.length === 0) warnOfNoLesson(why || "The writer gave no reason.");
       },
     };

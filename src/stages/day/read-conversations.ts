@@ -1,5 +1,5 @@
 // Brings the signals of all recorded conversations up to date.
-import type { Desk } from "../../machinery/desk/desk.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Conversation } from "../../model/conversation.js";
 import type { Log } from "../../model/events.js";
 import { conversationId } from "../../store/day-book.js";
@@ -20,7 +20,7 @@ const RECENT_MS = 14 * 24 * 3_600_000;
 interface Needs {
   readonly store: Store;
   readonly log: Log;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly root: string;
   readonly signal: AbortSignal;
   hasMoney(): boolean;

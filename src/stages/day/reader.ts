@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { quotes } from "../../agent-docs/text/quotes.js";
-import type { Desk } from "../../machinery/desk/desk.js";
-import { OptionalRole } from "../../machinery/desk/optional-role.js";
+import { OptionalRole } from "../../machinery/writer-agent/optional-role.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Conversation, Signals } from "../../model/conversation.js";
 import type { Log } from "../../model/events.js";
 import type { Store } from "../../store/store.js";
@@ -33,7 +33,7 @@ const NO_READING: Reading = { corrections: [], request: [] };
 interface Needs {
   readonly store: Store;
   readonly log: Log;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly root: string;
 }
 
@@ -50,7 +50,7 @@ export class Reader {
     private readonly needs: Needs,
     conversations: readonly Conversation[],
   ) {
-    this.role = new OptionalRole("corrections", needs.desk.writer, needs.store, needs.log);
+    this.role = new OptionalRole("corrections", needs.writerAgent.writer, needs.store, needs.log);
     this.commits = new RecentCommits(needs.root);
     this.known = new Map(conversations.map((one) => [one.id, one]));
     for (const { id, signals } of conversations) this.claim(id, signals?.turns ?? []);
@@ -116,7 +116,7 @@ export class Reader {
     { id, agent, failures, transcript }: Conversation,
     { turns }: Transcript,
   ): Promise<Reading | null> {
-    const { store, log, desk } = this.needs;
+    const { store, log, writerAgent } = this.needs;
     const shown = turns.slice(0, MOST_TURNS);
     if (shown.length < turns.length)
       log.warn(
@@ -125,9 +125,9 @@ export class Reader {
     const typed = shown.map(({ said }) => said).join("\n");
     const topics = topicsOf([...this.known.values()]).slice(-MOST_TOPICS);
     const answer = await this.role.ask((isUnproven) =>
-      desk.ask({
+      writerAgent.ask({
         role: "corrections",
-        telltale: isUnproven ? '"corrections"' : undefined,
+        expectedKey: isUnproven ? '"corrections"' : undefined,
         schema: correctionsReplySchema.refine(
           ({ corrections }) => !corrections.some(({ rule }) => quotes(rule, typed)),
           "A rule repeats eight words in a row from a message. Say it in your own words",

@@ -1,6 +1,6 @@
 // The one way in for an edit, whoever proposes it: the guards, the user's hook, and then the store.
 import { versionsOf } from "../../agent-docs/editing/revisions.js";
-import type { House } from "../../agent-docs/editing/scope.js";
+import type { EditLimits } from "../../agent-docs/editing/scope.js";
 import { pageText } from "../../agent-docs/files/pages.js";
 import { sameName } from "../../agent-docs/files/paths.js";
 import { ownTasks } from "../../agent-docs/timeline.js";
@@ -37,7 +37,7 @@ interface CheckNeeds extends Pick<GuardContext, "reader"> {
   readonly repo: Repository;
   /** The docs that the edit is written for. */
   readonly docs: DocSet;
-  readonly house: House;
+  readonly editLimits: EditLimits;
 }
 
 interface HookNeeds {
@@ -53,7 +53,7 @@ export function isAlwaysLoaded(store: Store, { kind, replaces }: Origin): boolea
 
 /** The guards alone. It is free, and stores nothing. */
 export async function checkEdit(
-  { store, repo, docs, house, reader }: CheckNeeds,
+  { store, repo, docs, editLimits, reader }: CheckNeeds,
   origin: Origin,
   { misfit, ...edit }: Submission,
 ): Promise<Refusal | null> {
@@ -64,7 +64,7 @@ export async function checkEdit(
   const tasks = new Map([...inherited, ...(origin.tasks ?? [])].map((task) => [task.id, task]));
   const earlier = [...store.edits.open(), ...store.edits.turnedDown(["harmful", "user"], MOST_BARRED)];
   const refusal = await checkProposal(edit, {
-    ...house,
+    ...editLimits,
     repo,
     docs,
     reader,

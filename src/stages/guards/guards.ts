@@ -2,13 +2,13 @@ import type PQueue from "p-queue";
 import type { DocSets } from "../../agent-docs/doc-sets.js";
 import { withEdits } from "../../agent-docs/editing/overlay.js";
 import { versionsOf } from "../../agent-docs/editing/revisions.js";
-import type { House } from "../../agent-docs/editing/scope.js";
+import type { EditLimits } from "../../agent-docs/editing/scope.js";
 import { pageText } from "../../agent-docs/files/pages.js";
 import { findSameLesson } from "../../agent-docs/text/lesson.js";
 import type { RunHook } from "../../machinery/hooks.js";
 import type { Proposal } from "../../model/edit.js";
 import type { Log } from "../../model/events.js";
-import type { Author, Commission, Origin, Refused } from "../../model/lesson.js";
+import type { Author, Origin, ProposalRequest, Refused } from "../../model/lesson.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Memo, ProposalBatch } from "../../store/memos.js";
 import type { Store } from "../../store/store.js";
@@ -27,7 +27,7 @@ interface Needs {
   readonly log: Log;
   readonly repo: Repository;
   readonly docs: DocSets;
-  readonly house: House;
+  readonly editLimits: EditLimits;
   readonly hook: RunHook;
   /** Takes one batch at a time. */
   readonly queue: PQueue;
@@ -51,7 +51,7 @@ export class Guards {
       const memo = store.memos.proposals(name, pass);
       let batch = memo.get();
       let seen: string[] | undefined;
-      const commission: Commission = {
+      const request: ProposalRequest = {
         refusals,
         room: () => this.roomFor(origin),
         showPages(pages, maxChars) {
@@ -59,12 +59,12 @@ export class Guards {
           seen = shown.seen;
           return shown.text;
         },
-        hand(proposals) {
+        submit(proposals) {
           batch = { proposals: proposals.slice(0, MOST_READ), seen, admitted: 0, refusals: [] };
           memo.set(batch);
         },
       };
-      if (!batch) await propose(commission);
+      if (!batch) await propose(request);
       const handed = batch;
       const sorted: ProposalBatch | null | undefined =
         handed && (await queue.add(() => this.sort(origin, handed, memo)));

@@ -1,12 +1,12 @@
 import type { z } from "zod";
 import { parseSpec } from "../../agents/spec.js";
-import { reviewKinds } from "../../machinery/cast.js";
 import type { CheckJob } from "../../machinery/jobs/executor.js";
 import type { Budget, Hold } from "../../machinery/money/budget.js";
 import type { Answer, Calls } from "../../machinery/money/calls.js";
 import { allEnded, jobFault } from "../../machinery/pace/faults.js";
 import type { Queues } from "../../machinery/pace/queues.js";
 import type { Stop } from "../../machinery/pace/stop.js";
+import { reviewKinds } from "../../machinery/roles.js";
 import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import { type CheckResult, type Review, reviewSchema } from "../../model/review.js";
@@ -24,7 +24,7 @@ import { joinMarks, marksOf, unansweredItems } from "./score.js";
 import type { Standard, Standards } from "./standards.js";
 
 export interface ReviewOrder {
-  readonly task: Pick<Task, "id" | "prompt" | "realDiff" | "stage">;
+  readonly task: Pick<Task, "id" | "prompt" | "realDiff" | "environment">;
   readonly attempt: AttemptRow;
   readonly standard: Standard;
   readonly checklist: readonly Item[];
@@ -117,7 +117,7 @@ export class Reviews {
           attemptId: attempt.id,
           schema: completeReview(order, reviewer),
           render: (room) => renderReviewPrompt(brief, room),
-          send: (job, control) => task.stage.review({ ...job, docs, patchFile }, control),
+          send: (job, control) => task.environment.review({ ...job, docs, patchFile }, control),
         })
         .catch((error): Answer<never> => ({ kind: "failed", detail: jobFault(error) }))
         .finally(() => this.needs.budget.release([hold]));
@@ -139,7 +139,7 @@ export class Reviews {
     const patchFile = this.needs.store.blobs.path(attempt.patch ?? "");
     const job = { ...task.checks, patchFile, timeoutMs: this.needs.timeoutMs };
     const run = (checkJob: CheckJob): Promise<CheckResult[] | null> =>
-      this.needs.queues.checks.add(() => task.stage.check(checkJob, this.needs.stop.aborting));
+      this.needs.queues.checks.add(() => task.environment.check(checkJob, this.needs.stop.aborting));
     try {
       const checks = await run(job);
       if (checks === null) return null;

@@ -1,7 +1,7 @@
 import { describePlaces, type Places } from "../../agent-docs/editing/places.js";
-import type { House } from "../../agent-docs/editing/scope.js";
+import type { EditLimits } from "../../agent-docs/editing/scope.js";
 import type { Page } from "../../agent-docs/files/pages.js";
-import type { Commission, Refused } from "../../model/lesson.js";
+import type { ProposalRequest, Refused } from "../../model/lesson.js";
 import { fitAll } from "../../support/fit.js";
 import { renderPrompt } from "../../support/prompts.js";
 import { clip, oneLine } from "../../support/text.js";
@@ -17,7 +17,7 @@ const LOG_CHARS = 30_000;
 const FOLLOW_UP_CHARS = 24_000;
 const DOCS_CHARS = 40_000;
 
-export interface SurveyBrief extends House, Pick<Commission, "showPages"> {
+export interface SurveyBrief extends EditLimits, Pick<ProposalRequest, "showPages"> {
   readonly refusals: readonly Refused[];
   readonly places: Places;
   readonly facts: Facts;

@@ -1,11 +1,11 @@
 import type { DocSets } from "../../agent-docs/doc-sets.js";
-import type { House } from "../../agent-docs/editing/scope.js";
+import type { EditLimits } from "../../agent-docs/editing/scope.js";
 import { listPages } from "../../agent-docs/files/pages.js";
 import type { Timeline } from "../../agent-docs/timeline.js";
-import type { Desk } from "../../machinery/desk/desk.js";
-import { OptionalRole } from "../../machinery/desk/optional-role.js";
+import { OptionalRole } from "../../machinery/writer-agent/optional-role.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Log } from "../../model/events.js";
-import type { Author, Commission } from "../../model/lesson.js";
+import type { Author, ProposalRequest } from "../../model/lesson.js";
 import { surveyReplySchema } from "../../model/lesson.js";
 import type { Store } from "../../store/store.js";
 import type { CorrectedCommit } from "../../workspace/history.js";
@@ -13,16 +13,15 @@ import type { Repository } from "../../workspace/repository.js";
 import { countFacts } from "./facts.js";
 import { renderSurveyPrompt } from "./prompt.js";
 
-
 /** What an author that reads the repository at one commit takes. */
 export interface ReadingNeeds {
   readonly store: Store;
   readonly log: Log;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly repo: Repository;
   readonly docs: DocSets;
   readonly timeline: Timeline;
-  readonly house: House;
+  readonly editLimits: EditLimits;
 }
 
 interface SurveyNeeds extends ReadingNeeds {
@@ -35,7 +34,7 @@ export class Survey {
   private readonly role: OptionalRole;
 
   constructor(private readonly needs: SurveyNeeds) {
-    this.role = new OptionalRole("survey", needs.desk.writer, needs.store, needs.log);
+    this.role = new OptionalRole("survey", needs.writerAgent.writer, needs.store, needs.log);
   }
 
   /** The author of the lessons in the history up to `commit`. */
@@ -44,12 +43,12 @@ export class Survey {
     return {
       name: `survey:${commit}`,
       origin: { kind: "survey", commit },
-      propose: (commission) => this.propose(commit, commission),
+      propose: (request) => this.propose(commit, request),
     };
   }
 
-  private async propose(commit: string, { refusals, hand, showPages }: Commission): Promise<void> {
-    const { store, desk, repo, timeline, house } = this.needs;
+  private async propose(commit: string, { refusals, submit, showPages }: ProposalRequest): Promise<void> {
+    const { store, writerAgent, repo, timeline, editLimits } = this.needs;
     // Lessons of an earlier survey count as written, so that they are not bought again.
     const written = [
       ...store.edits.kept(),
@@ -58,12 +57,12 @@ export class Survey {
     const earlier = timeline.knownAt({ key: `commit:${commit}`, sha: commit }, written);
     const docs = this.needs.docs.with(earlier.map(({ id }) => id));
     await this.role.ask((isUnproven) =>
-      desk.inReadingCopy({ repo: repo.root, commit }, docs, async (place) => {
+      writerAgent.inReadingCopy({ repo: repo.root, commit }, docs, async (place) => {
         const pages = listPages(docs);
         const facts = await countFacts(repo, commit, pages);
         const corrected = await this.needs.corrected(commit);
         const brief = {
-          ...house,
+          ...editLimits,
           facts,
           corrected,
           pages,
@@ -71,16 +70,16 @@ export class Survey {
           showPages,
           places: this.needs.docs.places,
         };
-        const reply = await desk.ask({
+        const reply = await writerAgent.ask({
           role: "survey",
           place,
           schema: surveyReplySchema,
-          telltale: isUnproven ? '"edits"' : undefined,
+          expectedKey: isUnproven ? '"edits"' : undefined,
           render: (room) => renderSurveyPrompt(brief, room),
         });
         if (reply.kind === "answered") {
           store.memos.lastSurveyedCommit().set(commit);
-          hand(reply.value.edits);
+          submit(reply.value.edits);
         }
         return reply;
       }),

@@ -8,7 +8,7 @@ import { isEntryFile, isProse, sameName } from "../../agent-docs/files/paths.js"
 import { codeWordsIn } from "../../agent-docs/text/lesson.js";
 import { searchCode } from "../../agent-docs/text/search.js";
 import { readSolution, shapeOf } from "../../agent-docs/text/solution.js";
-import type { Stage } from "../../machinery/jobs/executor.js";
+import type { TaskEnvironment } from "../../machinery/jobs/executor.js";
 import { parentsOf } from "../../support/bytes.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import { git, gitBytes } from "../../workspace/git.js";
@@ -20,13 +20,13 @@ type Work = Pick<Draft, "base" | "realDiff" | "files" | "solution" | "followUps"
 const MOST_OWN_PAGES = 100;
 
 /** The stage, with each job's docs fitted to the task. */
-export function withTaskDocs(stage: Stage, draft: Work): Stage {
+export function withTaskDocs(environment: TaskEnvironment, draft: Work): TaskEnvironment {
   const docs = new TaskDocs(draft);
   return {
-    ...stage,
+    ...environment,
     attempt: async (job, control) =>
-      stage.attempt({ ...job, docs: await docs.forAttempt(job.docs) }, control),
-    review: async (job, control) => stage.review({ ...job, docs: await docs.alone(job.docs) }, control),
+      environment.attempt({ ...job, docs: await docs.forAttempt(job.docs) }, control),
+    review: async (job, control) => environment.review({ ...job, docs: await docs.alone(job.docs) }, control),
   };
 }
 

@@ -1,4 +1,4 @@
-import type { Stage } from "../../machinery/jobs/executor.js";
+import type { TaskEnvironment } from "../../machinery/jobs/executor.js";
 import type { TaskRow } from "../../model/rows.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import type { FollowUp } from "../../workspace/history.js";
@@ -16,7 +16,7 @@ export interface OpenTask
   extends Pick<Draft, "base" | "realDiff" | "files">,
     Pick<TaskRow, "id" | "key" | "title" | "sha"> {
   readonly prompt: string;
-  readonly stage: Stage;
+  readonly environment: TaskEnvironment;
   /** The maintainers' corrections of the commit, oldest first. For the writer, and never for an attempt. */
   readonly followUps: readonly FollowUp[];
 }

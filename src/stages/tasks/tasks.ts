@@ -1,8 +1,8 @@
-import type { Desk } from "../../machinery/desk/desk.js";
-import type { Executor, Stage } from "../../machinery/jobs/executor.js";
+import type { Executor, TaskEnvironment } from "../../machinery/jobs/executor.js";
 import type { Disk } from "../../machinery/pace/disk.js";
 import { jobFault } from "../../machinery/pace/faults.js";
 import type { Stop } from "../../machinery/pace/stop.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Log } from "../../model/events.js";
 import type { TaskRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
@@ -23,7 +23,7 @@ interface Needs {
   readonly log: Log;
   readonly stop: Stop;
   readonly disk: Disk;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly executor: Executor;
   readonly repo: Repository;
   readonly source: TaskSource;
@@ -55,19 +55,19 @@ export class Tasks {
     const draft = await candidate.load().catch((error) => fault("It could not be read", error));
     if ("skip" in draft) return this.skip(candidate, draft);
     if (!(await this.needs.disk.hasRoom())) return null;
-    const stage = await this.stage(draft);
-    if ("skip" in stage) return this.skip(candidate, stage);
+    const environment = await this.environment(draft);
+    if ("skip" in environment) return this.skip(candidate, environment);
     let task: Task | null = null;
     try {
-      for (const note of stage.notes) this.needs.log.warn(note);
+      for (const note of environment.notes) this.needs.log.warn(note);
       if (!this.isProbed) await this.needs.probe();
       this.isProbed = true;
       onProven();
-      const opened = await this.write(candidate, draft, stage);
+      const opened = await this.write(candidate, draft, environment);
       task = opened && (await complete(opened, draft));
       return task;
     } finally {
-      if (task === null) await stage.dispose();
+      if (task === null) await environment.dispose();
     }
   }
 
@@ -79,7 +79,11 @@ export class Tasks {
     stop.soon({ status: store.attempts.hasAnyScore() ? "finished" : "failed", reason });
   }
 
-  private async write(candidate: Candidate, draft: Draft, stage: Stage): Promise<OpenTask | null> {
+  private async write(
+    candidate: Candidate,
+    draft: Draft,
+    environment: TaskEnvironment,
+  ): Promise<OpenTask | null> {
     const { store, source } = this.needs;
     const prompt = await this.promptFor(candidate, draft);
     if (typeof prompt !== "string") return prompt && this.skip(candidate, prompt);
@@ -109,23 +113,23 @@ export class Tasks {
       realDiff,
       files,
       followUps,
-      stage: withTaskDocs(stage, draft),
+      environment: withTaskDocs(environment, draft),
     };
   }
 
-  private async stage({ base }: Draft): Promise<Stage | Skip> {
+  private async environment({ base }: Draft): Promise<TaskEnvironment | Skip> {
     const { executor, repo, stop } = this.needs;
     try {
-      const stage = await executor.stage(base, stop.aborting);
+      const environment = await executor.environment(base, stop.aborting);
       this.initWorks = true;
-      return stage;
+      return environment;
     } catch (error) {
       if (!(error instanceof InitFailedError)) return fault("Its workspace could not be made", error);
       // An old commit may just be broken. The command is at fault if it fails on today's code too.
       if (!this.initWorks && !stop.aborting.aborted) {
         const commit = base.repo === repo.root ? repo.head : "HEAD";
         const today = { ...base, commit, carve: undefined };
-        const second = await executor.stage(today, stop.aborting).catch(() => null);
+        const second = await executor.environment(today, stop.aborting).catch(() => null);
         if (!second && !stop.aborting.aborted)
           throw new UsageError(`${error.message}\nMend the init command, and run again.`);
         await second?.dispose();
@@ -136,12 +140,12 @@ export class Tasks {
   }
 
   private async promptFor(candidate: Candidate, { prompt }: Draft): Promise<string | Skip | null> {
-    const { store, desk, stop } = this.needs;
+    const { store, writerAgent, stop } = this.needs;
     if (typeof prompt === "string") return prompt;
     const stored = store.tasks.byKey(candidate.key)?.prompt;
     if (stored) return stored;
 
-    const answer = await desk.ask({ role: "task", schema: taskReplySchema, render: prompt.ask });
+    const answer = await writerAgent.ask({ role: "task", schema: taskReplySchema, render: prompt.ask });
     if (answer.kind === "stopped") return null;
     if (answer.kind === "answered") {
       this.writerFaults = 0;

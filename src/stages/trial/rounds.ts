@@ -1,7 +1,7 @@
-import type { Cast } from "../../machinery/cast.js";
 import type { Budget, Hold } from "../../machinery/money/budget.js";
 import { allEnded } from "../../machinery/pace/faults.js";
 import type { Stop } from "../../machinery/pace/stop.js";
+import type { Roles } from "../../machinery/roles.js";
 import type { Item } from "../../model/checklist.js";
 import type { Log } from "../../model/events.js";
 import type { AttemptEvidence } from "../../model/evidence.js";
@@ -39,7 +39,7 @@ interface Needs {
   readonly standards: Standards;
   readonly attempts: Attempts;
   readonly reviews: Reviews;
-  readonly cast: Pick<Cast, "agent" | "reviewers">;
+  readonly roles: Pick<Roles, "agent" | "reviewers">;
 }
 
 /** Plans rounds, and takes each through its attempts and their reviews. */
@@ -48,7 +48,7 @@ export class Rounds {
 
   /** Records a round, with the edits that each attempt gets and the items that each edit is judged on, before any of it runs. */
   plan(task: Task, { attempts, ...plan }: RoundPlan): RoundRow {
-    const { store, cast } = this.needs;
+    const { store, roles } = this.needs;
     const { level, key } = this.needs.standards.current();
     const items = plan.items ?? store.tasks.get(task.id).checklist ?? [];
     const about = (): RoundRow["about"] =>
@@ -59,8 +59,8 @@ export class Rounds {
         about: items.length > 0 ? about() : null,
         taskId: task.id,
         runId: this.needs.log.runId,
-        agent: cast.agent,
-        reviewers: cast.reviewers,
+        agent: roles.agent,
+        reviewers: roles.reviewers,
         level,
         criteria: key,
         fitWeight: this.needs.standards.fitWeight,
@@ -130,7 +130,7 @@ export class Rounds {
         level,
         criteria: key,
         fitWeight: this.needs.standards.fitWeight,
-        reviewers: this.needs.cast.reviewers,
+        reviewers: this.needs.roles.reviewers,
       });
       const sameJudges = sameCriteria && resumed.reviewers.join("\0") === round.reviewers.join("\0");
       for (const attempt of this.attemptsOf(round)) {

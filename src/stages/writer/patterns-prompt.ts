@@ -3,7 +3,7 @@ import { MOST_PAGE_WORDS } from "../../agent-docs/editing/places.js";
 import type { Page } from "../../agent-docs/files/pages.js";
 import type { TypicalSize } from "../../model/evidence.js";
 import type { ChangeSize } from "../../model/fit.js";
-import type { Commission } from "../../model/lesson.js";
+import type { ProposalRequest } from "../../model/lesson.js";
 import type { EditRow } from "../../model/rows.js";
 import { fitDiff } from "../../support/fit.js";
 import { renderPrompt } from "../../support/prompts.js";
@@ -23,7 +23,7 @@ interface ShownCase extends Case {
   readonly followUps: readonly FollowUp[];
 }
 
-export interface PatternsBrief extends Pick<Commission, "refusals" | "showPages"> {
+export interface PatternsBrief extends Pick<ProposalRequest, "refusals" | "showPages"> {
   readonly cases: readonly ShownCase[];
   readonly path: string;
   /** The version that is to be revised. */

@@ -1,12 +1,12 @@
 import type PQueue from "p-queue";
 import type { DocSets } from "../../agent-docs/doc-sets.js";
 import { alwaysLoadedPlace } from "../../agent-docs/editing/places.js";
-import type { House } from "../../agent-docs/editing/scope.js";
+import type { EditLimits } from "../../agent-docs/editing/scope.js";
 import { listPages } from "../../agent-docs/loading/agent-docs.js";
-import type { Desk } from "../../machinery/desk/desk.js";
 import type { Stop } from "../../machinery/pace/stop.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Log } from "../../model/events.js";
-import { type Author, type Commission, type Lesson, lessonsReplySchema } from "../../model/lesson.js";
+import { type Author, type Lesson, lessonsReplySchema, type ProposalRequest } from "../../model/lesson.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import type { TaskBase } from "../../workspace/workspace.js";
@@ -20,10 +20,10 @@ interface Needs {
   readonly store: Store;
   readonly log: Log;
   readonly stop: Stop;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly queue: PQueue;
   readonly docs: DocSets;
-  readonly house: House;
+  readonly editLimits: EditLimits;
   readonly agent: string;
   /** False where fit does not count, so that such a page could not be judged. */
   readonly isWanted: boolean;
@@ -63,7 +63,7 @@ export class PatternWriter {
           tasks: cases.map(({ task }) => task),
           attempts: cases.map(({ attempt }) => attempt),
         },
-        propose: (commission) => queue.add(() => this.propose(cases, path, previous, commission)),
+        propose: (request) => queue.add(() => this.propose(cases, path, previous, request)),
       });
       if (isDone) lastRead.set(Math.max(...cases.map(({ round }) => round.id)));
       this.gaveNothing = isDone && !this.isOnTrial;
@@ -73,8 +73,8 @@ export class PatternWriter {
   }
 
   private place(): string | null {
-    const { docs, house } = this.needs;
-    return alwaysLoadedPlace(docs.today(), docs.places, house);
+    const { docs, editLimits } = this.needs;
+    return alwaysLoadedPlace(docs.today(), docs.places, editLimits);
   }
 
   /** Newest first. Empty if no page is called for. */
@@ -101,14 +101,14 @@ export class PatternWriter {
     cases: readonly Case[],
     path: string,
     previous: EditRow | undefined,
-    { refusals, showPages, hand }: Commission,
+    { refusals, showPages, submit }: ProposalRequest,
   ): Promise<void> {
-    const { store, log, stop, desk, house } = this.needs;
+    const { store, log, stop, writerAgent, editLimits } = this.needs;
     const newest = cases[0];
     if (stop.draining.aborted || newest === undefined) return;
     const base: TaskBase = JSON.parse(store.text(newest.task.base) ?? "");
     const docs = this.needs.docs.with(newest.round.kept);
-    const answer = await desk.inReadingCopy(base, docs, async (place) => {
+    const answer = await writerAgent.inReadingCopy(base, docs, async (place) => {
       const shown = await Promise.all(
         cases.toReversed().map(async (one) => ({
           ...one,
@@ -124,9 +124,9 @@ export class PatternWriter {
         refusals,
         showPages,
         pages: listPages(docs),
-        policy: house.policy,
+        policy: editLimits.policy,
       };
-      const reply = await desk.ask({
+      const reply = await writerAgent.ask({
         place,
         role: "write",
         taskId: newest.task.id,
@@ -135,13 +135,13 @@ export class PatternWriter {
       });
       if (reply.kind !== "answered") return reply;
       const page = reply.value.edits.find(({ content }) => content?.trim());
-      hand(page ? [asSection(page, path)] : []);
+      submit(page ? [asSection(page, path)] : []);
       return reply;
     });
     // What ended the run will be mended, and the next run asks again.
     if (answer.kind !== "failed" || stop.ending?.status === "failed") return;
     log.warn(`The writer gave no page on how changes are written here: ${answer.detail}`);
-    hand([]);
+    submit([]);
   }
 }
 

@@ -2,7 +2,7 @@ import { describePlaces, type Places } from "../../agent-docs/editing/places.js"
 import type { Page } from "../../agent-docs/files/pages.js";
 import type { Edit, EditCause } from "../../model/edit.js";
 import type { Objective } from "../../model/evidence.js";
-import type { Commission, Refused } from "../../model/lesson.js";
+import type { ProposalRequest, Refused } from "../../model/lesson.js";
 import type { CheckResult, Review } from "../../model/review.js";
 import { fitAll, fitDiff } from "../../support/fit.js";
 import { renderPrompt } from "../../support/prompts.js";
@@ -24,7 +24,7 @@ export interface JudgedAttempt {
   readonly checks: readonly CheckResult[];
 }
 
-export interface WriterBrief extends Pick<Commission, "refusals" | "showPages"> {
+export interface WriterBrief extends Pick<ProposalRequest, "refusals" | "showPages"> {
   readonly task: string;
   readonly realDiff: string | null;
   readonly followUps: readonly FollowUp[];

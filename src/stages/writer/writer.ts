@@ -2,15 +2,15 @@ import { copyFile } from "node:fs/promises";
 import { join } from "node:path";
 import type PQueue from "p-queue";
 import type { DocSets } from "../../agent-docs/doc-sets.js";
-import type { House } from "../../agent-docs/editing/scope.js";
+import type { EditLimits } from "../../agent-docs/editing/scope.js";
 import { listPages } from "../../agent-docs/loading/agent-docs.js";
 import type { Timeline } from "../../agent-docs/timeline.js";
-import type { Desk } from "../../machinery/desk/desk.js";
 import type { Answer } from "../../machinery/money/calls.js";
 import type { Stop } from "../../machinery/pace/stop.js";
+import type { WriterAgent } from "../../machinery/writer-agent/writer-agent.js";
 import type { Log } from "../../model/events.js";
 import type { Objective } from "../../model/evidence.js";
-import type { Author, Commission } from "../../model/lesson.js";
+import type { Author, ProposalRequest } from "../../model/lesson.js";
 import { lessonsReplySchema, writerOf } from "../../model/lesson.js";
 import type { AttemptRow, EditRow, RoundRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
@@ -41,11 +41,11 @@ interface Needs {
   readonly store: Store;
   readonly log: Log;
   readonly stop: Stop;
-  readonly desk: Desk;
+  readonly writerAgent: WriterAgent;
   readonly queue: PQueue;
   readonly docs: DocSets;
   readonly timeline: Timeline;
-  readonly house: House;
+  readonly editLimits: EditLimits;
   readonly scoreThreshold: number | undefined;
   readonly objective: Objective | undefined;
 }
@@ -72,20 +72,23 @@ export class Writer {
     return {
       name: writerOf(round),
       origin: { kind: "writer", tasks: [task], round, attempts },
-      propose: (commission) => this.needs.queue.add(() => this.propose(misses, commission)),
+      propose: (request) => this.needs.queue.add(() => this.propose(misses, request)),
     };
   }
 
-  private async propose(misses: Misses, { refusals, room, showPages, hand }: Commission): Promise<void> {
+  private async propose(
+    misses: Misses,
+    { refusals, room, showPages, submit }: ProposalRequest,
+  ): Promise<void> {
     const { stop, log } = this.needs;
     if (stop.draining.aborted) return;
     const candidates = Math.min(CANDIDATES, room());
-    if (candidates <= 0) return hand([]);
-    const answer = await this.consultWriter(misses, { candidates, refusals, showPages }, hand);
+    if (candidates <= 0) return submit([]);
+    const answer = await this.consultWriter(misses, { candidates, refusals, showPages }, submit);
     // What ended the run will be mended, and the next run asks again.
     if (answer.kind !== "failed" || stop.ending?.status === "failed") return;
     log.warn(`The writer proposed nothing for some tasks: ${answer.detail}`);
-    hand([]);
+    submit([]);
   }
 
   /** No writer is paid for faultless attempts, or for misses that a lesson is already about. */
@@ -108,13 +111,13 @@ export class Writer {
     );
   }
 
-  /** The writer gets the task's own starting point, so it can see nothing later. `hand` stores its reply at once. */
+  /** The writer gets the task's own starting point, so it can see nothing later. `submit` stores its reply at once. */
   private consultWriter(
     { task, round, attempts }: Misses,
     asked: Pick<WriterBrief, "candidates" | "refusals" | "showPages">,
-    hand: Commission["hand"],
+    submit: ProposalRequest["submit"],
   ): Promise<Answer<unknown>> {
-    const { store, desk, timeline, house } = this.needs;
+    const { store, writerAgent, timeline, editLimits } = this.needs;
     const known = (edits: readonly EditRow[]): EditRow[] => timeline.knownAt(task, edits);
     const docs = this.needs.docs.with(known(store.edits.kept()).map(({ id }) => id));
     // Read with the docs, or an edit that is kept meanwhile would be in neither.
@@ -123,7 +126,7 @@ export class Writer {
       turnedDown: known(TURNED_DOWN.flatMap((causes) => store.edits.turnedDown(causes, SHOWN_TURNED_DOWN))),
     };
     const trace = attempts[0]?.trace ?? null;
-    return desk.inReadingCopy(task.base, docs, async (place) => {
+    return writerAgent.inReadingCopy(task.base, docs, async (place) => {
       const sideFile = (blob: string): string => join(place.scratchDir, `output-${blob.slice(0, 8)}.txt`);
       for (const { blob } of traceParts(store, trace))
         if (blob) await copyFile(store.blobs.path(blob), sideFile(blob));
@@ -143,17 +146,17 @@ export class Writer {
         pages: listPages(docs),
         ...earlierEdits,
         places: this.needs.docs.places,
-        ...house,
+        ...editLimits,
         objective: this.needs.objective,
       };
-      const answer = await desk.ask({
+      const answer = await writerAgent.ask({
         place,
         role: "write",
         taskId: task.id,
         schema: lessonsReplySchema,
         render: (room) => renderWritePrompt(brief, room),
       });
-      if (answer.kind === "answered") hand(answer.value.edits);
+      if (answer.kind === "answered") submit(answer.value.edits);
       return answer;
     });
   }

@@ -13,11 +13,11 @@ describe.each(PROVIDERS)("%s", (provider) => {
   const BASE_URL = `${provider.toUpperCase()}_BASE_URL`;
 
   test.each([
-    ["passing", "Overloaded", overloaded],
-    ["passing", "Oops", { status: 500, message: "Oops" }],
-    ["passing", "other side closed", "drop"],
-    ["passing", "JSON", { raw: '{"id": "cut' }],
-    ["passing", "upstream", { raw: { error: { message: "upstream is down" } } }],
+    ["transient", "Overloaded", overloaded],
+    ["transient", "Oops", { status: 500, message: "Oops" }],
+    ["transient", "other side closed", "drop"],
+    ["transient", "JSON", { raw: '{"id": "cut' }],
+    ["transient", "upstream", { raw: { error: { message: "upstream is down" } } }],
     ["rate-limit", "Slow down", { status: 429, message: "Slow down" }],
     ["login", KEY, { status: 401, message: "Bad key" }],
     ["login", KEY, { status: 403, message: "Forbidden" }],
@@ -41,7 +41,7 @@ describe.each(PROVIDERS)("%s", (provider) => {
     const { run, mock } = await startAgent(provider, [DONE]);
     mock.server.close();
     expect((await run("probe")).ending.failure).toEqual({
-      class: "passing",
+      class: "transient",
       detail: expect.stringContaining("ECONNREFUSED"),
     });
   });
@@ -58,7 +58,7 @@ describe.each(PROVIDERS)("%s", (provider) => {
   test("retries end, and usage and trace survive", async () => {
     const { run, requests } = await startAgent(provider, [LOOK, overloaded]);
     const { ending, usage, trace } = await run("agent");
-    expect(ending.failure.class).toBe("passing");
+    expect(ending.failure.class).toBe("transient");
     expect(requests).toHaveLength(6);
     expect(usage).toMatchObject({ inputTokens: 1000, outputTokens: 100 });
     expect(trace).toHaveLength(1);
@@ -89,7 +89,7 @@ describe.each(PROVIDERS)("%s", (provider) => {
   test("a provider that hangs has failed, and its request counts as an estimate", async () => {
     const { run } = await startAgent(provider, ["hang"]);
     const { ending, usage } = await run("agent", { timeoutMs: 500 });
-    expect(ending.failure.class).toBe("passing");
+    expect(ending.failure.class).toBe("transient");
     expect(usage.estimated).toBe(true);
     expect(usage.costUsd).toBeGreaterThan(0);
   });

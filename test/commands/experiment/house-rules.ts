@@ -10,7 +10,7 @@ export const RULES = {
   stale: "- Register it in `src/registry.js`.",
   rare: "- Migrations go first.",
 };
-export const NESTED = "# House\n\n- Keep lines short.\n";
+export const NESTED = "# EditLimits\n\n- Keep lines short.\n";
 
 /** The agent follows the needed rule only when told. Its reviewer fails if it can see the docs. */
 export async function nightWithRules(features: number) {

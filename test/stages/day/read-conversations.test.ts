@@ -37,7 +37,7 @@ function setUp() {
     store,
     root,
     log,
-    desk: { writer: "w", ask },
+    writerAgent: { writer: "w", ask },
     signal: new AbortController().signal,
     hasMoney: () => true,
   };

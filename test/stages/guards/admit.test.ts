@@ -2,7 +2,7 @@ import PQueue from "p-queue";
 import { expect, test } from "vitest";
 import { describeChange } from "../../../src/agent-docs/editing/change.js";
 import { alwaysLoadedPlace, describePlaces } from "../../../src/agent-docs/editing/places.js";
-import { houseOf } from "../../../src/agent-docs/editing/scope.js";
+import { editLimitsOf } from "../../../src/agent-docs/editing/scope.js";
 import { listPages, pageText } from "../../../src/agent-docs/files/pages.js";
 import { Timeline } from "../../../src/agent-docs/timeline.js";
 import { updateBranch } from "../../../src/stages/branch/branch.js";
@@ -22,7 +22,7 @@ const PAGE = "# Page\n\n## Code\n- Change the existing function.\n\n## Tests\n- 
 const REVISED = PAGE.replace("two or three cases", "as many cases as there are behaviours");
 const LESSON = { summary: "", appliesTo: [], reasoning: "" };
 
-async function setUp(files, house = houseOf({})) {
+async function setUp(files, editLimits = editLimitsOf({})) {
   const night = morning([], files);
   const { store, run } = night;
   const repo = await openRepository(night.repo);
@@ -32,17 +32,17 @@ async function setUp(files, house = houseOf({})) {
   const hook = async (_name, payload) => hooked.push(payload.edit.origin) && null;
   const room = { most: 3, perRound: false };
   const { signal } = new AbortController();
-  const guards = new Guards({ store, log, repo, docs, house, hook, queue: new PQueue(), signal, room });
+  const guards = new Guards({ store, log, repo, docs, editLimits, hook, queue: new PQueue(), signal, room });
   let asked = 0;
   /** Has an author send one edit, and returns its row. `reply` may depend on the docs in its prompt. */
   async function send(reply, origin = { kind: "writer" }, maxChars = 40_000) {
     await guards.admit({
       name: `author:${asked++}`,
       origin,
-      async propose({ hand, refusals, showPages }) {
+      async propose({ submit, refusals, showPages }) {
         const shown = showPages(listPages(docs.today()), maxChars);
         const edit = typeof reply === "function" ? reply(shown) : reply;
-        hand(refusals.length > 0 ? [] : [{ ...LESSON, path: "AGENTS.md", ...edit }]);
+        submit(refusals.length > 0 ? [] : [{ ...LESSON, path: "AGENTS.md", ...edit }]);
       },
     });
     return store.edits.get(store.edits.count("1"));
@@ -52,7 +52,7 @@ async function setUp(files, house = houseOf({})) {
     expect(await updateBranch(await openRepository(night.repo), store, [])).toBeNull();
     return `${git(night.repo, "show", "nightschool/docs:AGENTS.md")}\n`;
   };
-  return { ...night, dir: night.repo, onBranch, repo, docs, house, hooked, send, tasks };
+  return { ...night, dir: night.repo, onBranch, repo, docs, editLimits, hooked, send, tasks };
 }
 
 test("a page that was shown in part takes a replacement, but is never replaced or deleted whole", async () => {
@@ -93,15 +93,17 @@ test.each([
 
 test.each([300, 900])("the always-loaded page is read in full beside %i lines of notes", async (lines) => {
   const own = `# App\n\nIntro\n\n## Code\n\n${notes(lines)}`;
-  const { send, tasks, store, docs, house, call, read, onBranch } = await setUp({
+  const { send, tasks, store, docs, editLimits, call, read, onBranch } = await setUp({
     "AGENTS.md": own,
     "CLAUDE.md": "Mine\n",
   });
   expect(await send({ content: "- One more line.", append: true })).toMatchObject({ guard: "size" });
-  expect(describePlaces(docs.places, listPages(docs.own), house.scope)).toContain("AGENTS.md takes no more");
+  expect(describePlaces(docs.places, listPages(docs.own), editLimits.scope)).toContain(
+    "AGENTS.md takes no more",
+  );
 
   const origin = { kind: "patterns", tasks: tasks("", "") };
-  const path = alwaysLoadedPlace(docs.today(), docs.places, house);
+  const path = alwaysLoadedPlace(docs.today(), docs.places, editLimits);
   expect(await send({ path, content: "Word ".repeat(401), append: true }, origin)).toMatchObject({
     guard: "size",
   });
@@ -119,7 +121,7 @@ test.each([300, 900])("the always-loaded page is read in full beside %i lines of
 
 test("the always-loaded page goes where the agent reads and the user allows", () => {
   const place = (files, reader, settings = {}) =>
-    alwaysLoadedPlace(docSet(files), { reader }, houseOf(settings));
+    alwaysLoadedPlace(docSet(files), { reader }, editLimitsOf(settings));
   const locked = { locked: ["AGENTS.md"] };
   expect(place({ "GEMINI.md": "Mine" }, "gemini")).toBe("AGENTS.md");
   expect(place({ "CLAUDE.md": "Mine" }, "claude", locked)).toBe("CLAUDE.md");
@@ -178,7 +180,7 @@ test("shorter docs may cut a long entry file, but not a locked one", async () =>
   const { store, repo, docs } = await setUp({ "AGENTS.md": notes(900) });
   const check = (locked) =>
     checkEdit(
-      { store, repo, docs: docs.own, house: houseOf({ locked }) },
+      { store, repo, docs: docs.own, editLimits: editLimitsOf({ locked }) },
       { kind: "rules" },
       { ...LESSON, path: "AGENTS.md", content: notes(899) },
     );

@@ -7,7 +7,7 @@ import type { Launcher } from "../../../src/process/launcher.js";
 import { openLauncher } from "../../../src/process/open-launcher.js";
 import type { RealProgram, Recording } from "../../agents/recordings.js";
 import { commit, git, writeFiles } from "../../helpers/repo.js";
-import { PROGRAMS, type Stage } from "./programs.js";
+import { PROGRAMS, type TaskEnvironment } from "./programs.js";
 
 /** The agent is told of a short timeout, so that it soon gives up on retries. A busy machine gets longer. */
 const TOLD_TIMEOUT_MS = 24_000;
@@ -22,7 +22,7 @@ interface CallOptions extends Partial<AgentRequest> {
 }
 
 /** One call of the real program through its preset and the real launcher. */
-export async function callOnce(name: RealProgram, stage: Stage, options: CallOptions = {}) {
+export async function callOnce(name: RealProgram, stage: TaskEnvironment, options: CallOptions = {}) {
   const {
     files = {},
     commit: isCommitted,

@@ -11,7 +11,7 @@ import { execa } from "execa";
 import { Database } from "../../../src/store/database.js";
 import { writeFiles } from "../../helpers/repo.js";
 import { callOnce } from "./one-call.js";
-import { onStage, PROGRAMS, type Stage } from "./programs.js";
+import { onStage, PROGRAMS, type TaskEnvironment } from "./programs.js";
 
 const jwt = (exp: number, mark: string) => {
   const claims = { exp, "https://api.openai.com/auth": { chatgpt_plan_type: "plus" } };
@@ -78,7 +78,7 @@ async function startIssuer(root: string) {
   return { asked, env };
 }
 
-const sentBy = (stage: Stage) =>
+const sentBy = (stage: TaskEnvironment) =>
   stage.turns.map(({ headers }) => headers.authorization ?? headers["x-api-key"]);
 
 /** Three sandboxed calls that start on an expired login renew it once, all use the new one, and leave it saved. */

@@ -59,9 +59,9 @@ export async function farm(features: number, script: Parameters<typeof scriptedN
   const bin = tempDir();
   for (const name of ["coder", "judge", "critic"])
     writeFileSync(join(bin, name), `#!/bin/sh\nexec ${night.spec(name)} "$@"\n`, { mode: 0o755 });
-  const cast = ["--redis", redis.url, "--sandbox", "off", "--agent", "coder", "--reviewers", "judge"];
+  const roles = ["--redis", redis.url, "--sandbox", "off", "--agent", "coder", "--reviewers", "judge"];
   const spend = (command: string[], ...flags: string[]) =>
-    logged([...command, ...cast, "--repo", night.repo, "--retry-delay", "10", ...flags], night.env);
+    logged([...command, ...roles, "--repo", night.repo, "--retry-delay", "10", ...flags], night.env);
   return {
     redis,
     night,
@@ -75,7 +75,7 @@ export async function farm(features: number, script: Parameters<typeof scriptedN
         NIGHTSCHOOL_WORK_DIR: join(home, "work"),
         PATH: `${bin}:${process.env.PATH}`,
       };
-      return { home, ...logged(["worker", ...cast, "--parallelism", "1", ...flags], { ...own, ...env }) };
+      return { home, ...logged(["worker", ...roles, "--parallelism", "1", ...flags], { ...own, ...env }) };
     },
     /** Lets through the agents that wait for it. */
     openGate: () => writeFileSync(join(night.folder, "gate"), ""),

@@ -1,5 +1,5 @@
 import type PQueue from "p-queue";
-import type { Stage } from "../../../machinery/jobs/executor.js";
+import type { TaskEnvironment } from "../../../machinery/jobs/executor.js";
 import { jobFault } from "../../../machinery/pace/faults.js";
 import type { Log } from "../../../model/events.js";
 import type { Settings } from "../../../settings/schema.js";
@@ -35,7 +35,7 @@ export class HiddenTests {
 
   /** Null when the run was stopped. */
   async choose(task: OpenTask, draft: Draft): Promise<Checks | null> {
-    const { stage } = task;
+    const { environment } = task;
     const { testCommand } = this.needs.settings;
     if (testCommand === undefined && draft.finalChecks.length === 0) return { commands: [], files: {} };
     if (draft.solution === null && draft.realDiff !== null) {
@@ -48,7 +48,7 @@ export class HiddenTests {
     if (draft.solution === null) {
       const whole = testCommand === undefined ? [] : [commandForAllTests(testCommand)];
       const commands = [...whole, ...draft.finalChecks];
-      await this.warnIfMissing(stage, commands);
+      await this.warnIfMissing(environment, commands);
       return { commands, files: {} };
     }
 
@@ -79,7 +79,7 @@ export class HiddenTests {
       ]);
       let confirmation: Confirmation | null = memo.get() ?? null;
       try {
-        confirmation ??= await this.confirm(stage, command, solved, command === hidden ? tests : null);
+        confirmation ??= await this.confirm(environment, command, solved, command === hidden ? tests : null);
         if (confirmation === null) return null;
         memo.set(confirmation);
       } catch (error) {
@@ -92,9 +92,9 @@ export class HiddenTests {
   }
 
   /** The check stays, because the task may be to write the missing program. */
-  private async warnIfMissing(stage: Stage, commands: readonly string[]): Promise<void> {
+  private async warnIfMissing(environment: TaskEnvironment, commands: readonly string[]): Promise<void> {
     const job = { patchFile: null, files: {}, commands, timeoutMs: this.needs.settings.reviewTimeout };
-    const results = await stage.check(job, this.needs.signal).catch((error) => void jobFault(error));
+    const results = await environment.check(job, this.needs.signal).catch((error) => void jobFault(error));
     for (const { command, passed, output } of results ?? []) {
       const [cause] = (!passed && NOT_FOUND.exec(output)) || [];
       if (cause)
@@ -112,7 +112,7 @@ export class HiddenTests {
   }
 
   private async confirm(
-    stage: Stage,
+    environment: TaskEnvironment,
     command: string,
     solved: DocSet,
     testsAlone: DocSet | null,
@@ -131,7 +131,7 @@ export class HiddenTests {
           commands: [command],
           timeoutMs: this.needs.settings.reviewTimeout,
         };
-        const results = await this.needs.queue.add(() => stage.check(job, this.needs.signal));
+        const results = await this.needs.queue.add(() => environment.check(job, this.needs.signal));
         if (results === null) return null;
         if (results[0]?.passed === mustPass) continue;
         const output = mustPass ? oneLine(results[0]?.output.slice(-300) ?? "", 300) : "";

@@ -63,13 +63,13 @@ export function loadFeature(
   { initCommand, isAgentDoc }: FeatureOptions,
 ): Promise<Draft | Skip> {
   const base = { repo: repo.root, commit: sha, carve: patch, initCommand };
-  return withSlice(base, tmpdir(), async (stage, { commit: carved }) => {
-    const change = await changeBetween(stage, carved, sha);
+  return withSlice(base, tmpdir(), async (environment, { commit: carved }) => {
+    const change = await changeBetween(environment, carved, sha);
     const real = await realChange(change, isAgentDoc);
     if ("skip" in real) return real;
 
     const read = async (commit: string, path: string): Promise<string | null> =>
-      (await readFileAt(stage, commit, path))?.toString("latin1") ?? null;
+      (await readFileAt(environment, commit, path))?.toString("latin1") ?? null;
     const pages: CarvedPage[] = [];
     for (const { path } of change.files.filter((file) => isAgentDoc(file.path))) {
       pages.push({ path, whole: (await read(sha, path)) ?? "", carved: await read(carved, path) });

@@ -8,14 +8,14 @@ import { CannotWorkError } from "../support/errors.js";
 import type { CallKind } from "./money/cost-book.js";
 
 /** Who plays which role, as agent specs. */
-export interface Cast {
+export interface Roles {
   readonly agent: string;
   readonly reviewers: readonly string[];
   readonly writer: string;
   readonly writerFallback: string | null;
 }
 
-export function chooseCast(settings: Settings, env: NodeJS.ProcessEnv): Cast {
+export function chooseRoles(settings: Settings, env: NodeJS.ProcessEnv): Roles {
   const installed = installedPresets(env);
   const agent = settings.agent ?? installed[0];
   if (agent === undefined) {
@@ -26,18 +26,18 @@ export function chooseCast(settings: Settings, env: NodeJS.ProcessEnv): Cast {
   const given = splitSpecList(settings.reviewers ?? []);
   const usual = installed.filter((name) => name === "claude" || name === "codex");
   const [first = agent, ...others] = new Set(given.length > 0 ? given : usual);
-  const cast = {
+  const roles = {
     agent,
     reviewers: [first, ...others],
     writer: settings.writer ?? first,
     writerFallback: settings.writerFallback ?? null,
   };
-  for (const spec of specsOf(cast)) parseSpec(spec);
-  return cast;
+  for (const spec of specsOf(roles)) parseSpec(spec);
+  return roles;
 }
 
-/** Those of the cast that a command calls on. */
-export interface Staff {
+/** The agents that a command calls on. */
+export interface AgentsUsed {
   readonly agent: string | null;
   readonly reviewers: readonly string[];
   /** They work on this machine, also where there are workers. */
@@ -48,19 +48,19 @@ export interface Staff {
 export interface Setup {
   readonly project: Project;
   readonly settings: Settings;
-  readonly cast: Cast;
+  readonly roles: Roles;
 }
 
 export function reviewKinds(reviewers: readonly string[]): CallKind[] {
   return reviewers.map((agent) => ({ role: "review", agent }));
 }
 
-export function writersOf({ writer, writerFallback }: Cast): string[] {
+export function writersOf({ writer, writerFallback }: Roles): string[] {
   return writerFallback ? [writer, writerFallback] : [writer];
 }
 
-export function specsOf(cast: Cast): string[] {
-  return [...new Set([cast.agent, ...cast.reviewers, ...writersOf(cast)])];
+export function specsOf(roles: Roles): string[] {
+  return [...new Set([roles.agent, ...roles.reviewers, ...writersOf(roles)])];
 }
 
 /** The entry files that must lead these agents to the index. */

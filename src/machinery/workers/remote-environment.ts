@@ -5,7 +5,7 @@ import { sha256 } from "../../support/hash.js";
 import { packBase } from "../../workspace/bundle.js";
 import type { DocSet } from "../../workspace/doc-set.js";
 import type { TaskBase } from "../../workspace/workspace.js";
-import type { Control, Job, Stage } from "../jobs/executor.js";
+import type { Control, Job, TaskEnvironment } from "../jobs/executor.js";
 import { localExecutor } from "../jobs/local-executor.js";
 import type { Machine } from "../jobs/machine.js";
 import type { Blobs, Upload } from "./blobs.js";
@@ -25,11 +25,11 @@ export interface Coordinator {
 }
 
 /** One worker prepares the task now, so that a bad one costs nothing. The others do when they get a job of it. */
-export async function remoteStage(
+export async function remoteEnvironment(
   coordinator: Coordinator,
   base: TaskBase,
   signal: AbortSignal,
-): Promise<Stage> {
+): Promise<TaskEnvironment> {
   const { machine, pool, dispatcher, blobs, callFor } = coordinator;
   const id = randomUUID();
   const sent = new Set<string>();
@@ -43,7 +43,7 @@ export async function remoteStage(
     return blob("docs", text, async () => Buffer.from(text));
   };
   const code = blob("code", base.commit, () => packBase(base));
-  const stage = { id, code: code.name, env: harmlessEnv(base.env ?? {}) };
+  const environment = { id, code: code.name, env: harmlessEnv(base.env ?? {}) };
   const initFaults = new Map<string, Error>();
   const order = (work: Work, more: readonly Upload[], need = coordinator.need): Order => ({
     work,
@@ -53,7 +53,7 @@ export async function remoteStage(
   });
 
   // Checks are the run's own commands, which a worker may not be told to run.
-  let local: Promise<Stage> | undefined;
+  let local: Promise<TaskEnvironment> | undefined;
   const dispose = async (): Promise<void> => {
     pool.releaseStage(id);
     blobs.discard([...sent]);
@@ -62,13 +62,13 @@ export async function remoteStage(
 
   const unpaid: Control = { signal, begin: () => null, end: () => {} };
   try {
-    const { notes } = await dispatcher.send(order({ kind: "prepare", stage }, []), unpaid);
+    const { notes } = await dispatcher.send(order({ kind: "prepare", environment }, []), unpaid);
     if (!notes) throw new Error("The run stopped before a worker was ready.");
     return {
-      notes: [...notes, ...notesOnEnv(base, stage.env)],
+      notes: [...notes, ...notesOnEnv(base, environment.env)],
       async attempt(job, control) {
         const docs = docsBlob(job.docs);
-        const work = { kind: "attempt", ...callFor(job), stage, docs: docs.name } as const;
+        const work = { kind: "attempt", ...callFor(job), environment, docs: docs.name } as const;
         const { result, change, patch } = await dispatcher.send(order(work, [docs]), control);
         if (!change || !patch) return { ...result, change: null };
         return { ...result, change: { ...change, patch: await asFile(machine, patch, job.keepPatch) } };
@@ -76,12 +76,18 @@ export async function remoteStage(
       async review(job, control) {
         const docs = docsBlob(job.docs);
         const patch = blob("patch", job.patchFile, () => readFile(job.patchFile));
-        const work = { kind: "review", ...callFor(job), stage, docs: docs.name, patch: patch.name } as const;
+        const work = {
+          kind: "review",
+          ...callFor(job),
+          environment,
+          docs: docs.name,
+          patch: patch.name,
+        } as const;
         return (await dispatcher.send(order(work, [docs, patch], `the reviewer "${job.agent}"`), control))
           .result;
       },
       async check(job, stop) {
-        local ??= localExecutor(machine, 1).stage(base, signal);
+        local ??= localExecutor(machine, 1).environment(base, signal);
         const here = await local.catch((error) => (stop.aborted ? null : Promise.reject(error)));
         return here?.check(job, stop) ?? null;
       },

@@ -3,8 +3,8 @@ interface Waiter {
   wake(): void;
 }
 
-/** Lets parts of a run wait for each other. Whoever changes what a condition reads calls `beat`. */
-export class Pulse {
+/** Lets parts of a run wait for each other. Whoever changes what a condition reads calls `notifyAll`. */
+export class Condition {
   private readonly waiters = new Set<Waiter>();
 
   /** `ready` runs with nothing else in between, so it may claim what it finds free. */
@@ -12,7 +12,7 @@ export class Pulse {
     if (!ready()) await new Promise<void>((wake) => this.waiters.add({ ready, wake }));
   }
 
-  beat(): void {
+  notifyAll(): void {
     for (const waiter of this.waiters) {
       if (!waiter.ready()) continue;
       this.waiters.delete(waiter);
