@@ -18,7 +18,7 @@ import {
 import { chooseTasks } from "../../../src/stages/tasks/history/choose.js";
 import type { RoundEvidence, Trial } from "../../../src/stages/trial/gate/gate.js";
 import { createGate } from "../../../src/stages/trial/gate/gates.js";
-import { CASES, isWorthReading, MOST_VERSIONS } from "../../../src/stages/writer/misfit.js";
+import { CASES, isWorthReading, MOST_VERSIONS, mayYetMisfit } from "../../../src/stages/writer/misfit.js";
 import { taskMatcher } from "../../../src/support/globs.js";
 import { seededRandom } from "../../../src/support/random.js";
 import { pick } from "../gate/world.js";
@@ -215,7 +215,8 @@ export function simulate(world: World, seed: string): Morning {
     });
     const mustWait = (): boolean => {
       const started = done.length + inFlight.length;
-      if (roundsRead === 0 && casesWorthReading() > 0) return started >= CASES.fewest;
+      const fits = done.flatMap(({ attempts }) => attempts[0]?.fit ?? []);
+      if (roundsRead === 0 && (casesWorthReading() > 0 || mayYetMisfit(fits))) return started >= CASES.fewest;
       const isUnsure = roundsRead === 0 && done.every(({ attempts }) => attempts.every(isFaultless));
       return isUnsure && started >= tasksToFindOut(attemptsPerTask, parallelism);
     };

@@ -19,7 +19,7 @@ interface Needs {
   readonly queues: Pick<Queues, "slots">;
   readonly standards: Standards;
   readonly gate: Pick<Gate, "triesLaterTasks">;
-  readonly patterns: Pick<PatternWriter, "isAwaited" | "isOnTrial">;
+  readonly patterns: Pick<PatternWriter, "isAwaited" | "isWorthWaitingFor" | "isOnTrial">;
   readonly settings: Pick<Settings, "patience" | "attemptsPerTask" | "objective">;
 }
 
@@ -50,7 +50,6 @@ export class Pacing {
 
   private mostTasks(): number {
     const { store, log, queues, settings } = this.needs;
-    // A task that starts before the page is written cannot try it, and a night has few to spare.
     if (this.awaitsPage || (this.isUnsure && !this.hasScores))
       return Math.max(CASES.fewest, Math.ceil((2 * queues.slots) / settings.attemptsPerTask));
     this.isUnsure &&= !hasShownHeadroom(store, log.runId);
@@ -79,10 +78,9 @@ export class Pacing {
     this.needs.stop.atLimit(`Nothing was kept or proposed for ${count(this.quietTasks, "task")} in a row.`);
   }
 
-  /** Only the first page is waited for. While a version is revised, tasks still try the one before it. */
   private notePage(): void {
-    const { store, patterns } = this.needs;
-    this.awaitsPage = store.memos.lastRoundReadForPatterns().get() === undefined && patterns.isAwaited;
+    const { patterns } = this.needs;
+    this.awaitsPage = patterns.isWorthWaitingFor;
     this.isUnsure &&= !patterns.isOnTrial;
   }
 }

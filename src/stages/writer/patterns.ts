@@ -12,7 +12,7 @@ import type { Store } from "../../store/store.js";
 import type { TaskBase } from "../../workspace/workspace.js";
 import { readFollowUps } from "../tasks/history/as-left.js";
 import { type Case, unreadCases } from "./cases.js";
-import { CASES, isWorthReading, MOST_VERSIONS } from "./misfit.js";
+import { CASES, isWorthReading, MOST_VERSIONS, mayYetMisfit } from "./misfit.js";
 import { renderPatternsPrompt } from "./patterns-prompt.js";
 import { reviewsOf } from "./reviews-of.js";
 
@@ -43,6 +43,13 @@ export class PatternWriter {
   /** Whether the attempts so far call for a page, which further tasks could then try. */
   get isAwaited(): boolean {
     return this.isReading || (!this.gaveNothing && this.casesWorthReading().length > 0);
+  }
+
+  /** Whether further tasks should wait for the first page, since one that starts before it cannot try it. */
+  get isWorthWaitingFor(): boolean {
+    const { store, agent, isWanted } = this.needs;
+    if (!isWanted || store.memos.lastRoundReadForPatterns().get() !== undefined) return false;
+    return this.isAwaited || mayYetMisfit(unreadCases(store, agent, undefined).map(({ fit }) => fit));
   }
 
   /** Does nothing until enough tasks differ from the maintainers'. `admit` is false if the run stopped first. */

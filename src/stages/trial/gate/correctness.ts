@@ -10,12 +10,17 @@ export function isAsRight({ ownScore, passRate }: Estimate): boolean {
 }
 
 /** Whether attempts with the edit write far fewer tests than the maintainers, and clearly fewer than those without. */
-export function thinsTests({ size }: Estimate): boolean {
+export function thinsTests({ size }: Estimate, fewest = FEWEST_TESTS): boolean {
   const [withIt, without] = [size?.with.tests ?? 1, size?.without.tests ?? 1];
-  return withIt < FEWEST_TESTS && withIt < FEWEST_TESTS * without;
+  return withIt < fewest && withIt < FEWEST_TESTS * without;
 }
 
 /** Whether the reviewers' own verdicts are shown to fall. */
 export function isLessRight({ ownScore }: Estimate): boolean {
   return ownScore ? upperBound(ownScore) < 0 : false;
+}
+
+/** Whether tests are so thin that it is no accident. The fewer the tasks, the thinner that is. */
+export function overshoots(estimate: Estimate): boolean {
+  return estimate.tasks >= 10 ? thinsTests(estimate) : estimate.tasks >= 6 && thinsTests(estimate, 0.45);
 }

@@ -1,7 +1,7 @@
 import type { Estimate, Objective } from "../../../model/evidence.js";
 import { beliefFrom, priorFor } from "../../../statistics/belief.js";
 import { assignHalves } from "./assign.js";
-import { isAsRight, isLessRight, thinsTests } from "./correctness.js";
+import { isAsRight, isLessRight, overshoots, thinsTests } from "./correctness.js";
 import { type Gate, type RoundEvidence, roundsFor, type Trial, type Verdict } from "./gate.js";
 import { type Goal, goalOf } from "./goals.js";
 import { estimateItems, itemPairs } from "./items.js";
@@ -15,8 +15,6 @@ const FEWEST_TO_DROP = 3;
 const SURE_HARM = 0.95;
 /** An effect that is still unclear by then is too small to be worth its place. */
 const MOST_TASKS = 40;
-/** By then, tests that are still too thin are no accident. */
-const TASKS_TO_JUDGE_TESTS = 6;
 
 /** Tests each edit on other tasks, with attempts that the night buys anyway. */
 export function forwardGate(objective: Objective = "score"): Gate {
@@ -66,6 +64,7 @@ function decide({ state }: Trial, estimate: Estimate, goal: Goal, harms: boolean
   if (harms) return "harmful";
   if (goal.isReached() && isAsRight(estimate) && !thinsTests(estimate)) return "keep";
   if (tasks < FEWEST_TO_DROP) return "wait";
-  const overshoots = tasks >= TASKS_TO_JUDGE_TESTS && thinsTests(estimate);
-  return isLessRight(estimate) || overshoots || goal.isOutOfReach() || tasks >= MOST_TASKS ? "drop" : "wait";
+  return isLessRight(estimate) || overshoots(estimate) || goal.isOutOfReach() || tasks >= MOST_TASKS
+    ? "drop"
+    : "wait";
 }
