@@ -170,14 +170,14 @@ describe.each(PROVIDERS)("%s", (provider) => {
   test("silence is a fault, unless an agent has done its work", async () => {
     const { run } = await startAgent(provider, [LOOK, { text: " " }]);
     expect((await run("agent")).ending.kind).toBe("replied");
-    expect((await run("agent")).ending.failure.class).toBe("passing");
-    expect((await run("review")).ending.failure.class).toBe("passing");
+    expect((await run("agent")).ending.failure.class).toBe("transient");
+    expect((await run("review")).ending.failure.class).toBe("transient");
   });
 
   test("a refusal is no attempt to score, and no reason to stop the night", async () => {
     const { run } = await startAgent(provider, [{ text: "No.", stop: "refused" }]);
     const attempt = await run("agent");
-    expect(attempt.ending.failure).toEqual({ class: "passing", detail: "The model refused. No." });
+    expect(attempt.ending.failure).toEqual({ class: "transient", detail: "The model refused. No." });
     expect(attempt.usage.inputTokens).toBe(1000);
     expect((await run("task")).ending).toEqual(replied("The model refused. No."));
   });
