@@ -7,7 +7,7 @@ import type { Sighting } from "./gone-names.js";
 import { EXTENSION, isCompound } from "./names.js";
 import { barePath } from "./path-index.js";
 import { type Absent, placesOf, type Reference } from "./presence.js";
-import { allowsAbsence, type Stance, stanceAt, supposes } from "./stance.js";
+import { allowsAbsence, isHeadword, pointsElsewhere, type Stance, stanceAt, supposes } from "./stance.js";
 
 /** These pages tell how things were, or might be. */
 const RECORD =
@@ -38,27 +38,48 @@ function sentenceOf({ text, start, end }: NonNullable<Reference["prose"]>): {
   return { before, whole: before + text.slice(start, end) + text.slice(end).split(". ", 1)[0] };
 }
 
-export function stanceOf({ prose, kind }: Reference): Stance {
-  if (prose === null || kind === "import") return "claim";
+export function stanceOf({ prose, kind, section, around: [above, below] = ["", ""] }: Reference): Stance {
+  if (kind === "import") return "claim";
   if (kind === "link")
-    return /\b(examples?:|e\.g\.).{0,80}$/i.test(sentenceOf(prose).before) ? "example" : "claim";
-  return allowsAbsence(sentenceOf(prose).whole) ? "denied" : stanceAt(prose.text, prose.start, prose.end);
+    return prose !== null && /\b(examples?:|e\.g\.).{0,80}$/i.test(sentenceOf(prose).before)
+      ? "example"
+      : "claim";
+  if (section === "denied") return "denied";
+  const usual = kind === "path" ? (section ?? "claim") : "claim";
+  if (prose === null) return usual;
+  const own = prose.text.trimStart();
+  const shift = above.length - (prose.text.length - own.length);
+  const joined = { text: above + own + below, start: prose.start + shift, end: prose.end + shift };
+  const { before, whole } = sentenceOf(joined);
+  if (allowsAbsence(whole) || pointsElsewhere(before)) return "denied";
+  const stance = stanceAt(joined.text, joined.start, joined.end);
+  return stance === "claim" ? usual : stance;
 }
 
 /** Whether the doc means the deleted path `old`. */
 export function meansPath(reference: Absent, old: string): boolean {
-  const { kind, name, file, hasTrace, isSure, written } = reference;
+  const { kind, name, file, isSure, written, prose } = reference;
   if (kind !== "path") return true;
+  const isListed =
+    written !== undefined || (prose !== null && isHeadword(prose.text, prose.start, prose.end));
   const isShort = !barePath(name).includes("/");
   // What the code still names may be made when the program runs, or lie in its users' projects.
+  // A test's word is not enough for a command that reads the file.
   if (
-    hasTrace &&
-    ((isShort && (written === undefined || !isSource(name))) || !(isSource(name) || /^\w[^.]*$/.test(name)))
+    reference.hasTrace &&
+    !(reference.isOnlyInTests && prose === null && !isListed) &&
+    ((isShort && (!isListed || !isSource(name))) || !(isSource(name) || /^\w[^.]*$/.test(name)))
   )
     return false;
   if (isShort && stanceOf(reference) === "example") return false;
   if (reference.hasLookalike) return isSource(name) || isMarkdown(name);
-  if (!isShort || written !== undefined || (isSure && (isSource(name) || isMarkdown(name)))) return true;
+  if (
+    !isShort ||
+    written !== undefined ||
+    (isListed && !isGeneral(file)) ||
+    (isSure && (isSource(name) || isMarkdown(name)))
+  )
+    return true;
   // A name such as `pyproject.toml` may mean any such file.
   const isTelling = name.endsWith("/")
     ? isSure
@@ -87,7 +108,9 @@ export function isChance(reference: Absent, removedAge: number, namedAge: number
 export function isFalseAsItStands(reference: Absent): boolean {
   const { kind, name, file, from, prose, isSure, isAnchored, hasTrace } = reference;
   if (!isAnchored || hasTrace || stanceOf(reference) !== "claim") return false;
-  if (kind === "link" || kind === "import") return isSure;
+  // A command for any repository imports whichever manifests there are.
+  if (kind === "import") return isSure && (isMarkdown(name) || !isGeneral(file));
+  if (kind === "link") return isSure;
   if (isGeneral(file) || from?.startsWith(".")) return false;
   if (kind === "symbol") return true;
   if (kind !== "path") return isSure;

@@ -2,7 +2,7 @@ import { frontMatterOf } from "../files/front-matter.js";
 import { fencedLines, localTarget } from "../files/markdown.js";
 import { inCodeBlock } from "./mentions-in-code.js";
 import { asPath, EXTENSION, inCommand, inSpan, isPlaceholder, type Named } from "./names.js";
-import { CODE_SPAN } from "./stance.js";
+import { CODE_SPAN, type Stance, stanceUnder } from "./stance.js";
 
 /** Something that a page says the repository has. */
 export interface Mention extends Named {
@@ -10,6 +10,10 @@ export interface Mention extends Named {
   readonly line: number;
   /** The line's text, and where in it the name or its code span stands. Null in a code block. */
   readonly prose: { readonly text: string; readonly start: number; readonly end: number } | null;
+  /** The lines above and below, where the paragraph is wrapped. */
+  readonly around?: readonly [string, string];
+  /** What the headings above it allow. */
+  readonly section?: Stance;
 }
 
 const MAX_LINE_CHARS = 2000;
@@ -17,6 +21,7 @@ const LINK =
   /\]\((?:<([^<>]{1,300})>|((?:[^\s()]|\([^\s()]{0,80}\)){1,300}))(?: +["'][^)]{0,200})?\)|^ {0,3}\[[^\]^]{1,200}\]: +(\S+)$/g;
 /** The head of a table whose first column holds names that are meant to be gone. */
 const OLD_NAMES = /^\|[\s*]{0,9}(deprecated|old|before|legacy|removed|was|instead of)\b/i;
+const OPENS_BLOCK = /^\s*($|[-*+] |\d+[.)] |[#|<]|\*\*|```|~~~)/;
 const IMPORT = /(?<=^|\s)@((?:\\ |[^\s`])+)/g;
 
 /** `text` has LF line ends. */
@@ -30,15 +35,30 @@ export function findMentions(text: string): Mention[] {
   const ownNames = new Set<string>();
   let isInComment = false;
   let listsOldNames = false;
+  let headings: Stance[] = [];
+  let section: Stance = "claim";
+  const continues = (at: number): boolean =>
+    !OPENS_BLOCK.test(lines[at] ?? "") && !/^\s*($|[#|]|```|~~~)/.test(lines[at - 1] ?? "");
   for (let at = frontMatterOf(text).split("\n").length - 1; at < lines.length; at++) {
     const language = fenced.get(at);
     if (language === undefined) {
       const line = lines[at] ?? "";
+      const [, marks, title = ""] = /^(#{2,6}) (.*)/.exec(line) ?? [];
+      if (marks !== undefined || line.startsWith("# ")) {
+        headings = headings.slice(0, marks?.length ?? 0);
+        headings[marks?.length ?? 0] = stanceUnder(title);
+        section = headings.includes("denied") ? "denied" : (headings.at(-1) ?? "claim");
+      }
+      const around = [
+        continues(at) ? `${lines[at - 1]?.trim()} ` : "",
+        continues(at + 1) ? ` ${lines[at + 1]?.trim()}` : "",
+      ] as const;
       listsOldNames = line.startsWith("|") && (listsOldNames || OLD_NAMES.test(line));
       const prose: string = `${isInComment ? "<!--" : ""}${listsOldNames ? blank(line, /^\|[^|]*/g) : line}`;
       const plain = blank(prose, CODE_SPAN);
       isInComment = plain.lastIndexOf("<!--") > plain.lastIndexOf("-->");
-      mentions.push(...inProse(plain.includes("<!--") ? blank(prose, /<!--.*?(-->|$)/g) : prose, at + 1));
+      for (const mention of inProse(plain.includes("<!--") ? blank(prose, /<!--.*?(-->|$)/g) : prose, at + 1))
+        mentions.push({ ...mention, around, section });
       continue;
     }
     const first = at + 1;
@@ -47,7 +67,7 @@ export function findMentions(text: string): Mention[] {
     const block = inCodeBlock(lines.slice(first, at + 1), language.replace(/[^\w+#-].*/, ""));
     for (const name of block.defined) ownNames.add(name);
     for (const [offset, named] of block.named)
-      mentions.push({ ...named, line: first + offset + 1, prose: null });
+      mentions.push({ ...named, line: first + offset + 1, prose: null, section });
   }
   return mentions
     .filter((mention) => !isPlaceholder(mention))

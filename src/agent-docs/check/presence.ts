@@ -21,6 +21,8 @@ export interface Reference extends Mention {
 export interface Absent extends Reference {
   /** There is a trace of it, such as a comment, so only the history can show that it is gone. */
   readonly hasTrace: boolean;
+  /** Only tests still name the path. */
+  readonly isOnlyInTests?: boolean;
   /** It is said to lie in a folder, module or manifest that is the repository's own. */
   readonly isAnchored: boolean;
   /** It is not where the doc says, but a file below another folder, or with another extension, may be meant. */
@@ -93,7 +95,8 @@ export async function findAbsent(
       placesOf({ ...reference, name: name.slice(0, name.indexOf(first) + first.length) }).some((top) =>
         paths.has(top),
       );
-    return absent(seen.inCode.has(needle), isAnchored);
+    const isOnlyInTests = seen.inTests.has(needle) && !seen.inCode.has(needle);
+    return [{ ...reference, hasTrace: isOnlyInTests || seen.inCode.has(needle), isAnchored, isOnlyInTests }];
   });
   return [...lacking, ...lookalikes];
 }
@@ -165,6 +168,7 @@ async function searchCode(code: Snapshot, paths: PathIndex, references: readonly
     new Set<string>(),
     new Set<string>(),
   ];
+  const inTests = new Set<string>();
   let includesMore = false;
   const sought = references.filter(({ kind }) => kind === "symbol" || kind === "path");
   const declarations = new Set(
@@ -201,9 +205,13 @@ async function searchCode(code: Snapshot, paths: PathIndex, references: readonly
         return isOwn;
       }
       const isCode = !isComment(hit);
+      if (isCode && hit.needle.includes("/") && isTest(path)) {
+        inTests.add(hit.needle);
+        return false;
+      }
       (isCode ? inCode : inComments).add(hit.needle);
       return isCode;
     });
   }
-  return { inCode, inComments, owners, scripts, dependencies, targets, includesMore };
+  return { inCode, inTests, inComments, owners, scripts, dependencies, targets, includesMore };
 }

@@ -30,7 +30,7 @@ export function stanceAt(line: string, start: number, end: number): Stance {
 }
 
 const OF_THE_PAST =
-  /\b((was|were|been|is|are|now|got) (\w+ )?(removed|deleted|renamed|replaced|retired|dropped|gone|moved|merged|split)|(renamed|moved|migrated|extracted|ported) from|renamed to|still (contains|has)|no longer|used to (be|live|have)|formerly|previously|replaces|supersede[sd]|deprecated|obsolete|(does not|doesn['’]t|do not|don['’]t|not yet) exist|(if|when) (it )?(exists|present)|non-?existent)\b|§ (removed|renamed|deleted)\b|\((removed|deleted|planned|optional|future)\b|~~|已(删除|移除|废弃)|削除(済|され)/i;
+  /\b((was|were|been|is|are|now|got) (\w+ )?(removed|deleted|renamed|replaced|retired|dropped|gone|moved|merged|split)|(renamed|moved|migrated|extracted|ported) from|renamed to|still (contains|has)|no longer|used to (be|live|have)|formerly|previously|replaces|supersede[sd]|(?<!(will|to|may) be )deprecated|obsolete|(does not|doesn['’]t|do not|don['’]t|not yet) exist|(if|when) (it )?(exists|present)|non-?existent)\b|§ (removed|renamed|deleted)\b|\((removed|deleted|planned|optional|future)\b|~~|已(删除|移除|废弃)|削除(済|され)/i;
 
 /** A sentence that tells of a removal, or doubts that a thing is there, is not made false by its absence. */
 export function allowsAbsence(sentence: string): boolean {
@@ -42,4 +42,28 @@ export function supposes(before: string): boolean {
   return /\b(if|suppose|say|e\.g|examples?|for instance|add|create|new|save|write|generated?|output|will|would|could|might)\b/i.test(
     before.replace(CODE_SPAN, "§"),
   );
+}
+
+/** After the place of another repository, the paths that follow are that one's. */
+export function pointsElsewhere(before: string): boolean {
+  return /(^|[\s`(])(~|\.\.|\/(Users|home))\/[\w./-]{1,200}`?\)? (has|contains|holds|keeps)\b|\b(upstream|sibling|separate|another|other|external|their)( [\w-]+)? (repo(sitory)?|codebase|project)\b/i.test(
+    before,
+  );
+}
+
+/** A list item or a table row that opens with a name and goes on to describe it. */
+export function isHeadword(line: string, start: number, end: number): boolean {
+  return (
+    /^\s*([-*+|]|\d+\.) [*[]{0,3}$/.test(line.slice(0, start)) &&
+    /^\*{0,2}(:| [-–—|/(]|, `)/.test(line.slice(end))
+  );
+}
+
+const NOT_OF_TODAY =
+  /^[^\w]{0,9}(v?\d+\.\d+\.\d+\b|(change ?log|(version|release|change) history|roadmap|todo|planned|future|proposed|removed|deprecated)\b(?! (format|entr|update|rule|guid|convention|management|process)))|\((planned|future|proposed|removed)\)/i;
+
+/** Of what stands under this heading. */
+export function stanceUnder(heading: string): Stance {
+  if (NOT_OF_TODAY.test(heading)) return "denied";
+  return /\bexamples?\b/i.test(heading) ? "example" : "claim";
 }

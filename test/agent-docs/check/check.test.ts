@@ -124,6 +124,62 @@ test("a move is found although a file that looks alike is left, unless the doc w
   expect(await found(dir)).toEqual(["AGENTS.md:1 path src/money.js > src/money.ts"]);
 });
 
+test("a wrapped sentence, a heading or another repository can excuse a name, and no more than that", async () => {
+  const dir = makeRepo({
+    "AGENTS.md": lines(
+      "Never use",
+      "`oldHelper`. The file `src/old.js`",
+      "was removed.",
+      "",
+      "The app at `~/work/shop` has a sample in `src/cart.js`.",
+      "## Changelog",
+      "### Spring",
+      "- Sped up `oldHelper`",
+      "## Example",
+      "Put prices in `src/prices.js`.",
+      "## Layout",
+      "- `oldHelper` will be deprecated",
+      "- `src/lost.js` has prices",
+      "- Its twin was removed",
+    ),
+    ".claude/commands/look.md": "Read @requirements.txt\n",
+    "src/old.js": "export function oldHelper() {}\n",
+    "src/a.js": "",
+  });
+  commit(dir, "Clear", { "src/old.js": null });
+  expect(await found(dir)).toEqual(["AGENTS.md:12 symbol oldHelper", "AGENTS.md:13 path src/lost.js"]);
+});
+
+test("a deleted file is found although a message or a test still names it", async () => {
+  const dir = makeRepo({
+    "AGENTS.md": lines(
+      "- `tail.go`: nodes",
+      "- `rates.json` - prices",
+      "",
+      "```sh",
+      "go run . conf/a1.json conf/b1.json",
+      "```",
+    ),
+    "main.go": 'panic("see tail.go")\nwrite("conf/b1.json")\n',
+    "main_test.go": 'load("conf/a1.json")\n',
+    "pkg/tail.go": "package pkg\n",
+    "conf/rates.json": "[]",
+    "conf/a1.json": "[1]",
+    "conf/b1.json": "[2]",
+  });
+  commit(dir, "Clear", {
+    "pkg/tail.go": null,
+    "conf/rates.json": null,
+    "conf/a1.json": null,
+    "conf/b1.json": null,
+  });
+  expect(await found(dir)).toEqual([
+    "AGENTS.md:1 path tail.go",
+    "AGENTS.md:2 path rates.json",
+    "AGENTS.md:5 path conf/a1.json",
+  ]);
+});
+
 test("a script counts although the package manager has a command of its name", async () => {
   const dir = makeRepo({
     "AGENTS.md": "Run `bun run patch`.\nOr `bun patch`.\n",
