@@ -124,7 +124,7 @@ export function describeOutlook(plan: Plan, source: Pick<TaskSource, "name">, ou
     attempts >= ATTEMPTS_TO_SHOW &&
     attemptsPerTask > 1
       ? [
-          `The first ${CASES.fewest} tasks show how the agent's changes differ from yours. About ${TASKS_TO_TRY_A_PAGE} more can show that a page mends that.`,
+          `The first ${CASES.fewest} tasks show how the agent's changes differ from yours. About ${TASKS_TO_TRY_A_PAGE} more can show that a page mends that${outlook.reach < CASES.fewest + TASKS_TO_TRY_A_PAGE ? ", which may take a second night" : ""}.`,
         ]
       : [];
   return [estimate, power, ...onFit, ...wasteful];
