@@ -38,7 +38,7 @@ export function effectOverTasks(pairs: readonly Pair[], unit: Unit): Interval | 
   if (tasks === 0) return null;
   const differences = whole.map(difference);
   const spread = (scatter(differences) + UNSEEN_SWINGS * swingOf(whole, unit) ** 2) / (tasks + 1);
-  return interval({ mean: mean(differences), variance: spread / tasks }, tasks + 1);
+  return onScale(interval({ mean: mean(differences), variance: spread / tasks }, tasks + 1), unit);
 }
 
 /** B minus A from the spread within sides. It speaks of these tasks only, not of others like them. */
@@ -52,7 +52,7 @@ export function withinTaskEffect(pairs: readonly Pair[], unit: Unit): Interval |
   const weight = ({ a, b }: Pair): number => (a.length * b.length) / (a.length + b.length);
   const total = sum(whole.map(weight));
   const effect = sum(whole.map((pair) => weight(pair) * difference(pair))) / total;
-  return interval({ mean: effect, variance: noise / total }, freedom + 2);
+  return onScale(interval({ mean: effect, variance: noise / total }, freedom + 2), unit);
 }
 
 export function hasBothSides({ a, b }: Pair): boolean {
@@ -65,6 +65,13 @@ export function difference({ a, b }: Pair): number {
 
 function swingOf(pairs: readonly Pair[], unit: Unit): number {
   return unit === "amount" ? SWING.logRatio * mean(pairs.flatMap(({ a, b }) => [...a, ...b])) : SWING[unit];
+}
+
+/** No effect exceeds the whole scale. */
+function onScale({ mean, low, high }: Interval, unit: Unit): Interval {
+  const scale = unit === "points" ? 10 : unit === "share" ? 1 : Number.POSITIVE_INFINITY;
+  const clamp = (value: number): number => Math.max(-scale, Math.min(scale, value));
+  return { mean: clamp(mean), low: clamp(low), high: clamp(high) };
 }
 
 /** An interval of logarithms as one of ratios. */

@@ -29,6 +29,7 @@ it("holds the truth where scores mostly tie", () => {
 it("claims nothing from a few ties, or from two tasks a point apart", () => {
   expect(pairedEffect(times(2, 10, 9), "points").high).toBeGreaterThan(0);
   expect([5, 12].map((n) => noWorseThan(pairedEffect(times(n, 10, 10), "points"), 1))).toEqual([false, true]);
+  expect(pairedEffect(times(2, 0, 10), "points").high).toBe(10);
   expect(pairedEffect(times(5, 1, 1), "share").high).toBeGreaterThan(0.3);
 });
 

@@ -63,12 +63,10 @@ export function estimateOf(
   const effect = effectOf(scores, "points");
   if (effect === null) return null;
   const on = (read: Read, unit: Unit): Interval | null => effectOf(pairsOn(edit, rounds, read), unit);
-  const ownScore = on((attempt) => attempt.ownScore, "points");
-  const passRate = on(({ passed }) => passed, "share");
   return {
-    effect: within(effect, 10),
-    ownScore: ownScore && within(ownScore, 10),
-    passRate: passRate && within(passRate, 1),
+    effect,
+    ownScore: on(({ ownScore }) => ownScore, "points"),
+    passRate: on(({ passed }) => passed, "share"),
     ...sizeOn(edit, rounds),
     // Agents that report no cost leave zeros, which are no measurement.
     costEffect: on(({ costUsd }) => costUsd || null, "amount"),
@@ -103,10 +101,4 @@ function sizeOn(edit: number, rounds: readonly RoundEvidence[]): Pick<Estimate, 
   const typical = (side: number): ReturnType<typeof typicalSize> =>
     typicalSize(sides.flatMap((fits) => fits[side] ?? []));
   return sides.length > 0 ? { size: { with: typical(0), without: typical(1) } } : {};
-}
-
-/** No effect exceeds the whole scale. */
-function within({ mean, low, high }: Interval, scale: number): Interval {
-  const clamp = (value: number): number => Math.max(-scale, Math.min(scale, value));
-  return { mean: clamp(mean), low: clamp(low), high: clamp(high) };
 }
