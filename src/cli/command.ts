@@ -42,3 +42,7 @@ export function defineCommand<Json extends object>(command: Command<Json>): Comm
 export function nameOf({ usage }: Pick<Command, "usage">): string {
   return usage.replace(/ .*/, "");
 }
+
+export function asksForHelp(args: readonly string[]): boolean {
+  return args.includes("--help") || args.includes("-h") || args.slice(0, 2).includes("help");
+}

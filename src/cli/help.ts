@@ -11,11 +11,8 @@ const WIDEST_NAME = 28;
 const OWN_GROUP = "Options:";
 const JSON_ROW: Row = ["--json", "Print exactly one JSON object"];
 
-/** The help text, if that is what the arguments ask for. yargs' own cannot group commands, and calls every value a string. */
-export function helpFor(args: readonly string[], columns = WIDEST): string | null {
-  const [first, second] = args;
-  const isAsked = args.includes("--help") || args.includes("-h") || first === "help" || second === "help";
-  if (!isAsked) return null;
+/** The help text for the command that the arguments name, or for all. yargs' own cannot group commands, and calls every value a string. */
+export function helpFor(args: readonly string[], columns = WIDEST): string {
   const command = args.flatMap((arg) => COMMANDS.filter((one) => nameOf(one) === arg))[0];
   const width = Math.max(40, Math.min(columns, WIDEST));
   return `${(command ? commandHelp(command, width) : overview(width)).join("\n\n")}\n`;

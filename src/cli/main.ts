@@ -3,14 +3,18 @@ import { setFlagsFromString } from "node:v8";
 import { CannotWorkError, isDiskFull, reasonFor, UsageError } from "../support/errors.js";
 import { createRedactor } from "../support/secrets.js";
 import { printable } from "../support/text.js";
-import type { Command, Flags } from "./command.js";
-import { COMMANDS } from "./commands.js";
-import { helpFor } from "./help.js";
+import { asksForHelp, type Command, type Flags } from "./command.js";
 import { buildParser } from "./parser.js";
 import { enforceSigterm } from "./sigterm.js";
 
-async function execute(command: Command, flags: Flags): Promise<void> {
-  const outcome = await command.run(flags, COMMANDS);
+/** `check` runs in commit hooks, where loading every other command would be a quarter of its time. */
+async function commandsFor([name]: readonly string[]): Promise<readonly Command[]> {
+  if (name === "check") return [(await import("./upkeep/check.js")).checkCommand];
+  return (await import("./commands.js")).COMMANDS;
+}
+
+async function execute(command: Command, flags: Flags, commands: readonly Command[]): Promise<void> {
+  const outcome = await command.run(flags, commands);
   process.exitCode = outcome.exitCode ?? 0;
   if (flags.json) process.stdout.write(`${JSON.stringify(outcome.json)}\n`);
   else if (outcome.raw) process.stdout.write(outcome.text);
@@ -44,9 +48,13 @@ enforceSigterm();
 
 const args = process.argv.slice(2);
 try {
-  const help = helpFor(args, process.stdout.columns || undefined);
-  if (help !== null) process.stdout.write(help);
-  else await buildParser(args, execute).parseAsync();
+  if (asksForHelp(args)) {
+    const { helpFor } = await import("./help.js");
+    process.stdout.write(helpFor(args, process.stdout.columns || undefined));
+  } else {
+    const commands = await commandsFor(args);
+    await buildParser(args, commands, (command, flags) => execute(command, flags, commands)).parseAsync();
+  }
 } catch (error) {
   reportFailure(error, args.includes("--json"));
 }

@@ -2,11 +2,11 @@ import yargs, { type Argv } from "yargs";
 import { UsageError } from "../support/errors.js";
 import { packageVersion } from "../support/package.js";
 import { type Command, type Flags, nameOf } from "./command.js";
-import { COMMANDS } from "./commands.js";
 
 /** Parsing calls `execute` with the command that was named. Bad flags throw `UsageError`. */
 export function buildParser(
   args: string[],
+  commands: readonly Command[],
   execute: (command: Command, flags: Flags) => Promise<void>,
 ): Argv {
   const parser = yargs(withDashedValuesJoined(args))
@@ -21,10 +21,10 @@ export function buildParser(
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== "YError") throw error;
-      const named = COMMANDS.some((command) => nameOf(command) === args[0]) ? `${args[0]} ` : "";
+      const named = commands.some((command) => nameOf(command) === args[0]) ? `${args[0]} ` : "";
       throw new UsageError(`${message ?? error.message}. See 'nightschool ${named}--help'.`);
     });
-  for (const command of COMMANDS) {
+  for (const command of commands) {
     parser.command(
       command.usage,
       command.summary,

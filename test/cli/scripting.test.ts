@@ -4,7 +4,7 @@ import { parse } from "smol-toml";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { splitCommand } from "../../src/agents/split-command.js";
-import { nameOf } from "../../src/cli/command.js";
+import { asksForHelp, nameOf } from "../../src/cli/command.js";
 import { COMMANDS } from "../../src/cli/commands.js";
 import { helpFor } from "../../src/cli/help.js";
 import { buildParser } from "../../src/cli/parser.js";
@@ -18,7 +18,7 @@ import { review } from "../stages/report/stores.js";
 async function parsed(line, ...more) {
   const args = [...splitCommand(line.replace(/ (\||2?>|&).*/, "")), ...more];
   let found = null;
-  await buildParser(args, async (command, flags) => {
+  await buildParser(args, COMMANDS, async (command, flags) => {
     readFlags(flags);
     found = { name: nameOf(command), json: flags.json };
   }).parseAsync();
@@ -110,7 +110,7 @@ test("the help starts with the first hour's commands, fits its width, and names 
   ])
     expect(help).toContain(flag);
   expect(help.split("\n").filter((line) => line.length > 80 && !line.includes("nightschool "))).toEqual([]);
-  expect(helpFor(["run", "--prompt", "help"])).toBeNull();
+  expect(asksForHelp(["run", "--prompt", "help"])).toBe(false);
 });
 
 test("every flag that the help calls repeatable keeps all its values", async () => {
@@ -119,6 +119,7 @@ test("every flag that the help calls repeatable keeps all its values", async () 
   let given = {};
   await buildParser(
     ["run", ...names.flatMap((name) => [`--${name}`, "a", `--${name}`, "b"])],
+    COMMANDS,
     async (_, flags) => {
       given = flags;
     },
