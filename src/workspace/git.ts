@@ -1,6 +1,6 @@
+import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
-import { execa } from "execa";
-import { UsageError } from "../support/errors.js";
+import { messageOf, UsageError } from "../support/errors.js";
 import { environmentWithout, gitAsUser } from "./as-user.js";
 
 export { environmentWithout };
@@ -84,6 +84,9 @@ const OVERRULED = [
   "maintenance.auto=false",
 ];
 
+/** From SIGTERM to SIGKILL. */
+const GRACE_MS = 5000;
+
 const PRINTS_DIFFS = new Set(["diff", "log", "show"]);
 
 let trustedFolders: readonly string[] = [];
@@ -138,40 +141,51 @@ async function* spawnGit(dir: string, args: readonly string[], options: GitOptio
     "-c",
     setting,
   ]);
-  const child = execa("git", [...settings, command, ...ownDiff, ...rest], {
-    cwd: dir,
-    env: {
-      ...environmentWithout(/^GIT_(?!EXEC_PATH$)/),
-      ...fetchEnvironments.get(dir),
-      ...ENVIRONMENT,
-      ...options.env,
-    },
-    extendEnv: false,
-    ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
-    buffer: { stdout: false },
+  const env = {
+    ...environmentWithout(/^GIT_(?!EXEC_PATH$)/),
+    ...fetchEnvironments.get(dir),
+    ...ENVIRONMENT,
+    ...options.env,
+  };
+  // Not execa: loading it takes longer than all the git calls of a `check`.
+  let child: ReturnType<typeof spawn>;
+  try {
     // In its own session, git is out of reach of the terminal's Ctrl-C.
-    detached: true,
-    timeout: options.timeoutMs,
-    reject: false,
+    child = spawn("git", [...settings, command, ...ownDiff, ...rest], { cwd: dir, env, detached: true });
+  } catch (error) {
+    throw new GitError(args, null, messageOf(error));
+  }
+  const stderr: Buffer[] = [];
+  let failure: NodeJS.ErrnoException | undefined;
+  const closed = new Promise((resolve) => child.on("close", resolve));
+  child.on("error", (error) => {
+    failure = error;
   });
+  child.stderr?.on("data", (chunk) => stderr.push(chunk));
+  // git may end before it has read its input, and then its exit code says why.
+  child.stdin?.on("error", () => {}).end(options.input);
+  const stop = (): void => {
+    if (child.pid === undefined) return;
+    child.kill();
+    setTimeout(() => child.kill("SIGKILL"), GRACE_MS).unref();
+  };
+  const timer = options.timeoutMs === undefined ? undefined : setTimeout(stop, options.timeoutMs);
   let readToEnd = false;
   try {
-    if (child.pid !== undefined) yield* child.stdout;
+    if (child.pid !== undefined && child.stdout) yield* child.stdout;
     readToEnd = true;
   } finally {
-    if (!readToEnd) child.kill();
-    await child;
+    if (!readToEnd) stop();
+    await closed;
+    clearTimeout(timer);
   }
-  const result = await child;
-  if (result.exitCode === 0) return;
-  if (result.code === "ENOENT" && existsSync(dir)) {
+  if (child.exitCode === 0) return;
+  if (failure?.code === "ENOENT" && existsSync(dir)) {
     throw new UsageError("git was not found. Install git 2.32 or later, and put it on PATH.");
   }
-  throw new GitError(
-    args,
-    result.exitCode ?? null,
-    result.stderr?.trim() || result.originalMessage || `it ended with ${result.signal ?? result.exitCode}`,
-  );
+  if (failure) throw new GitError(args, null, `${failure.message} in ${dir}`);
+  const ending = child.killed ? "it timed out" : `it ended with ${child.signalCode ?? child.exitCode}`;
+  throw new GitError(args, child.exitCode, Buffer.concat(stderr).toString().trim() || ending);
 }
 
 /** Which repositories of other owners the user trusts. */

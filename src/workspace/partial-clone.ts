@@ -1,4 +1,4 @@
-import { execa } from "execa";
+import { execFile } from "node:child_process";
 import { environmentWithout, fetchesOnDemand, fetchWith, gitStream } from "./git.js";
 
 const MARKS_PARTIAL = /^(extensions\.partialclone|remote\..*\.promisor)$/;
@@ -9,13 +9,10 @@ const TRANSPORT_VARIABLE = /^GIT_(SSH|SSL|ASKPASS|PROXY|HTTP_|ALLOW_PROTOCOL|NO_
 
 /** Lets a partial clone reach its remote as the user's own git does. Other repositories get none of their settings. */
 export async function allowLazyFetch(root: string): Promise<void> {
-  const { stdout } = await execa("git", ["config", "-z", "--show-scope", "--list"], {
-    cwd: root,
-    env: environmentWithout(/^GIT_(?!CONFIG_)/),
-    extendEnv: false,
-    stdin: "ignore",
-    reject: false,
-  });
+  const options = { cwd: root, env: environmentWithout(/^GIT_(?!CONFIG_)/), maxBuffer: 2 ** 26 };
+  const stdout = await new Promise<string>((resolve) =>
+    execFile("git", ["config", "-z", "--show-scope", "--list"], options, (_, listed) => resolve(listed)),
+  );
   const settings = [...stdout.matchAll(/([^\0]*)\0([^\0\n]*)(?:\n([^\0]*))?\0/g)].map(
     ([, scope, key = "", value = "true"]) => ({
       isOwn: scope === "local" || scope === "worktree",
