@@ -1,4 +1,5 @@
 import { constants } from "node:os";
+import { setFlagsFromString } from "node:v8";
 import { type Logger, pino } from "pino";
 import type { Ending } from "../machinery/pace/stop.js";
 import type { Observer } from "../machinery/session.js";
@@ -38,6 +39,8 @@ export function watchSignals(): AbortSignal {
 
 /** Logs a run to standard error, under a live panel when that is a terminal. */
 export function observe({ logFormat }: Pick<Settings, "logFormat">): Observer {
+  // A paid command mostly waits for agents, so it can trade speed for memory.
+  if (!process.versions.bun) setFlagsFromString("--optimize-for-size --heap-growing-percent=20");
   let progress: Progress | undefined;
   const log = openLog(logFormat, (line) =>
     progress ? progress.log(line) : process.stderr.write(`${line}\n`),
