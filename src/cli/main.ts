@@ -7,9 +7,10 @@ import { asksForHelp, type Command, type Flags } from "./command.js";
 import { buildParser } from "./parser.js";
 import { enforceSigterm } from "./sigterm.js";
 
-/** `check` runs in commit hooks, where loading every other command would be a quarter of its time. */
+/** Loading every other command would be a quarter of the time of a check or a dry run. */
 async function commandsFor([name]: readonly string[]): Promise<readonly Command[]> {
   if (name === "check") return [(await import("./upkeep/check.js")).checkCommand];
+  if (name === "run") return [(await import("./night/run.js")).run];
   return (await import("./commands.js")).COMMANDS;
 }
 

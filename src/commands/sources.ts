@@ -7,9 +7,6 @@ import { knownProgram } from "../agents/known-program.js";
 import { installedPresets } from "../agents/spec.js";
 import type { Project } from "../settings/project.js";
 import type { Setting, Settings } from "../settings/schema.js";
-import { evalSource } from "../stages/tasks/evals/source.js";
-import { savedFeatures } from "../stages/tasks/features/file.js";
-import { featureSource } from "../stages/tasks/features/source.js";
 import type { IsAgentDoc } from "../stages/tasks/history/real-change.js";
 import { historySource } from "../stages/tasks/history/source.js";
 import { promptSource, storedCases } from "../stages/tasks/prompt-source.js";
@@ -33,14 +30,21 @@ const SOURCES: readonly (readonly [readonly Setting[], (at: Opening) => TaskSour
       ({ repo, settings }) =>
         promptSource(repo, settings.prompt ?? "", settings.expect ?? [], settings.initCommand),
     ],
-    [["evals"], (at) => evalSource(at.repo, at.settings.evals ?? [], at)],
+    [
+      ["evals"],
+      async (at) =>
+        (await import("../stages/tasks/evals/source.js")).evalSource(at.repo, at.settings.evals ?? [], at),
+    ],
     [
       ["feature", "features"],
-      (at) =>
-        featureSource(at.repo, at.settings.features ?? savedFeatures(at.home), {
+      async (at) => {
+        const { savedFeatures } = await import("../stages/tasks/features/file.js");
+        const { featureSource } = await import("../stages/tasks/features/source.js");
+        return featureSource(at.repo, at.settings.features ?? savedFeatures(at.home), {
           ...at,
           only: at.settings.feature,
-        }),
+        });
+      },
     ],
   ];
 

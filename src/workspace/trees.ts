@@ -1,7 +1,6 @@
 import { mkdir, readdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, join } from "node:path";
-import { execa } from "execa";
 
 /** Copy-on-write where the file system has it. Never hard links, which an attempt could write through. */
 const CLONE = process.platform === "darwin" ? ["-c", "-pPR"] : ["-a", "--reflink=auto"];
@@ -18,6 +17,8 @@ export async function fileTool(program: string, args: readonly string[], okExit 
     detached: true,
     reject: false,
   } as const;
+  // Loaded late, since a dry run copies nothing.
+  const { execa } = await import("execa");
   const result = await execa(program, args, options);
   if (result.exitCode === 0 || result.exitCode === okExit) return Buffer.from(result.stdout);
   const cause = Buffer.from(result.stderr ?? "").toString("utf8", 0, 1000);

@@ -1,9 +1,10 @@
-import { execa } from "execa";
 import { environmentWithout } from "../../workspace/git.js";
 
 // What git will do with a file depends on the user's own config, which every other git call here shuts out.
 
 async function usersGit(root: string, args: readonly string[], input = ""): Promise<string> {
+  // It is a hundred modules, which a command that only reads seldom needs.
+  const { execa } = await import("execa");
   const { stdout } = await execa("git", ["-c", "core.fsmonitor=false", ...args], {
     cwd: root,
     env: { ...environmentWithout(/^GIT_(?!CONFIG_|EXEC_PATH$|AUTHOR_)/), GIT_OPTIONAL_LOCKS: "0" },

@@ -64,11 +64,11 @@ export const run = defineCommand<Output>({
 async function runIn(project: Project, dryRun: boolean): Promise<Outcome<Output>> {
   const { makePlan } = await import("../../commands/plan.js");
   const { openSource } = await import("../../commands/sources.js");
-  const { exitCodeFor, observe } = await import("../observer.js");
   const plan = makePlan(project, { dryRun });
   const source = await openSource(project, { dryRun });
   if (dryRun) return rehearse(plan, source);
 
+  const { exitCodeFor, observe } = await import("../observer.js");
   const { runNight } = await import("../../commands/run/run.js");
   const observer = observe(plan.settings);
   const result = await runNight(plan, source, observer);
