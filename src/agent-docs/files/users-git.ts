@@ -1,19 +1,20 @@
+import { spawn } from "node:child_process";
+import { text } from "node:stream/consumers";
 import { environmentWithout } from "../../workspace/git.js";
 
 // What git will do with a file depends on the user's own config, which every other git call here shuts out.
 
 async function usersGit(root: string, args: readonly string[], input = ""): Promise<string> {
-  // It is a hundred modules, which a command that only reads seldom needs.
-  const { execa } = await import("execa");
-  const { stdout } = await execa("git", ["-c", "core.fsmonitor=false", ...args], {
+  const git = spawn("git", ["-c", "core.fsmonitor=false", ...args], {
     cwd: root,
     env: { ...environmentWithout(/^GIT_(?!CONFIG_|EXEC_PATH$|AUTHOR_)/), GIT_OPTIONAL_LOCKS: "0" },
-    extendEnv: false,
-    input,
+    stdio: ["pipe", "pipe", "ignore"],
     detached: true,
-    reject: false,
   });
-  return stdout;
+  // A git that fails, or does not start, has nothing to say about the file.
+  git.on("error", () => {});
+  git.stdin.on("error", () => {}).end(input);
+  return (await text(git.stdout).catch(() => "")).replace(/\n$/, "");
 }
 
 async function ask(root: string, args: readonly string[], path: string): Promise<string[]> {
