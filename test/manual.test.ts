@@ -45,3 +45,7 @@ test("the skill warns of every command that spends, but for those that a user's 
   const unnamed = COMMANDS.filter((command) => command.spends && !warning.includes(`\`${nameOf(command)}\``));
   expect(unnamed.map(nameOf)).toEqual(["worker"]);
 });
+
+test("every command that spends has a dry run", () => {
+  expect(COMMANDS.filter(({ spends, options }) => spends && !("dry-run" in options)).map(nameOf)).toEqual([]);
+});

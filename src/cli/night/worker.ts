@@ -26,6 +26,10 @@ export const worker = defineCommand({
     redis: { ...options.redis, describe: "The Redis URL that the run uses" },
     agent: { ...options.agent, describe: "The coding agent. It must be the run's" },
     reviewers: { ...options.reviewers, describe: "The reviewers that this worker offers; repeatable [none]" },
+    "dry-run": {
+      type: "boolean",
+      describe: "Say what it would offer. Connects to nothing and spends nothing",
+    },
   },
   examples: [
     [
@@ -35,7 +39,10 @@ export const worker = defineCommand({
   ],
   writes: ["cache"],
   spends: true,
-  output: z.object({ status: z.literal("interrupted"), attempts: z.int(), reviews: z.int() }),
+  output: z.union([
+    z.object({ status: z.literal("interrupted"), attempts: z.int(), reviews: z.int() }),
+    z.object({ dryRun: z.literal(true), costUsd: z.literal(0), slots: z.int() }),
+  ]),
   async run(flags) {
     const { readFlags, withDefaults } = await import("../../settings/project.js");
     const { exitCodeFor, openLog, watchSignals } = await import("../observer.js");
@@ -43,6 +50,11 @@ export const worker = defineCommand({
     const { redis, agent } = settings;
     if (redis === undefined || agent === undefined)
       throw new UsageError("A worker needs --redis and --agent, the same as the run's.");
+    if (flags.dryRun) {
+      const slots = settings.parallelism;
+      const text = `It would run up to ${count(slots, "attempt")} at once. The run's --max-cost limits what they cost.\nThis was a dry run: nothing was spent.`;
+      return { json: { dryRun: true, costUsd: 0, slots } as const, text };
+    }
 
     const interrupt = watchSignals();
     const log = openLog(settings.logFormat, (line) => process.stderr.write(`${line}\n`));

@@ -24,6 +24,7 @@ export const doctorCommand = defineCommand({
       default: true,
       describe: "Ask each agent for one word, to check its login. --no-probe spends nothing",
     },
+    "dry-run": { type: "boolean", describe: "The same as --no-probe" },
   },
   examples: [
     ["doctor", "Check everything"],
@@ -44,7 +45,7 @@ export const doctorCommand = defineCommand({
     const safe = (text: string): string => oneLine(redact(text), Number.POSITIVE_INFINITY);
     const signal = watchSignals();
     const found = await examine(flags, {
-      probe: flags.probe !== false,
+      probe: flags.probe !== false && !flags.dryRun,
       signal,
       onNotice: (text) => process.stderr.write(`${safe(text)}\n`),
     });
