@@ -90,7 +90,7 @@ export class Experiment {
     // Any side's docs would favour that side.
     const forReviewers = withoutDocs(...this.design.sides.map(({ docs }) => docs));
     const played = shuffled(this.dueAt(task.key), random).map((group) =>
-      rounds.play(task, this.open(rounds, task, group, random), {
+      rounds.attemptAndReview(task, this.open(rounds, task, group, random), {
         forAttempt: (attempt) => sideOf(group, attempt).docs,
         forReviewers,
       }),

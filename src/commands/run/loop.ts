@@ -40,7 +40,7 @@ export const learnFrom: Learn = async (night, task, onAttempts) => {
   const { trials, rounds, patterns, guards, pacing } = night;
   const assigned = trials.assign(task);
 
-  const round = await rounds.play(task, assigned, trials.docsOf(assigned));
+  const round = await rounds.attemptAndReview(task, assigned, trials.docsOf(assigned));
   onAttempts(rounds.attemptsOf(round));
   if (round.state === "open") return;
 

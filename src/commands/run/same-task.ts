@@ -5,7 +5,7 @@ import { type Learn, propose, settle } from "./loop.js";
 export const learnOnOwnTask: Learn = async (night, task, onAttempts) => {
   const { trials, rounds, pacing } = night;
   const attemptAndSettle = async (planned: RoundRow): Promise<RoundRow> => {
-    const round = await rounds.play(task, planned, trials.docsOf(planned));
+    const round = await rounds.attemptAndReview(task, planned, trials.docsOf(planned));
     if (round.purpose === "learn") onAttempts(rounds.attemptsOf(round));
     if (round.state !== "open") await settle(night, round);
     return round;

@@ -74,7 +74,7 @@ export class Rounds {
   }
 
   /** Runs and reviews whatever the round still lacks. It comes back `open` if it could not be finished. */
-  async play(task: Task, stored: RoundRow, docs: RoundDocs): Promise<RoundRow> {
+  async attemptAndReview(task: Task, stored: RoundRow, docs: RoundDocs): Promise<RoundRow> {
     if (stored.state !== "open") return stored.purpose === "learn" ? stored : this.rescored(stored);
     const round = stored.runId === this.needs.log.runId ? stored : this.resumeRound(stored);
     const attempts = this.attemptsOf(round);
