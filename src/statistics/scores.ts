@@ -34,7 +34,7 @@ export function roundScores(attempts: readonly Reviewed[]): number[] {
 }
 
 /** The largest group of attempts that shared reviewers link. Others cannot be compared with them. */
-export function comparable<T extends Reviewed>(attempts: readonly T[]): T[] {
+function comparable<T extends Reviewed>(attempts: readonly T[]): T[] {
   let largest: T[] = [];
   for (const start of attempts) {
     if (largest.includes(start)) continue;

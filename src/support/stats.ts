@@ -49,8 +49,3 @@ function studentT95(freedom: number): number {
   const expansion = Z_95 + 2.372272 / freedom + 2.8225 / freedom ** 2 + 2.55585 / freedom ** 3;
   return T_95[Math.max(0, Math.floor(freedom) - 1)] ?? expansion + 1.5895 / freedom ** 4;
 }
-
-/** By Page's approximation, which is within 0.0002. */
-export function normalCdf(z: number): number {
-  return (1 + Math.tanh(Math.sqrt(2 / Math.PI) * z * (1 + 0.044715 * z * z))) / 2;
-}
