@@ -55,8 +55,8 @@ export class PatternWriter {
   /** Does nothing until enough tasks differ from the maintainers'. `admit` is false if the run stopped first. */
   async readIfDue(admit: (author: Author) => Promise<boolean>): Promise<void> {
     const cases = this.isReading ? [] : this.casesWorthReading();
-    const path = this.place();
-    if (cases.length < CASES.fewest || path === null) return;
+    const path = cases.length < CASES.fewest ? null : this.place();
+    if (path === null) return;
     const { store, queue } = this.needs;
     const lastRead = store.memos.lastRoundReadForPatterns();
     const [previous] = store.edits.aboutFit();
