@@ -1,3 +1,4 @@
+import { isFromSeveralTasks } from "../model/lesson.js";
 import type { EditRow, TaskRow } from "../model/rows.js";
 import type { Store } from "../store/store.js";
 import { commitsAfter } from "../workspace/ancestry.js";
@@ -67,7 +68,7 @@ type Sourced = Pick<EditRow, "origin" | "sourceTasks" | "survey">;
 
 /** The ids of the tasks that its text was written from. Its other `sourceTasks` only raised the lesson again. */
 export function ownTasks({ origin, sourceTasks, survey }: Sourced): readonly number[] {
-  return origin === "patterns" || origin === "revision" ? sourceTasks : sourceTasks.slice(0, survey ? 0 : 1);
+  return isFromSeveralTasks(origin) ? sourceTasks : sourceTasks.slice(0, survey ? 0 : 1);
 }
 
 /** The tasks whose answers the edit may hold. */

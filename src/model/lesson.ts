@@ -39,6 +39,11 @@ export interface Refused extends Pick<Proposal, "path" | "content"> {
 
 export type SourceTask = Pick<TaskRow, "id" | "title" | "realDiff"> & { readonly prompt: string };
 
+/** Whether an edit of this origin is written from several tasks at once, as the page on fit and its revisions are. */
+export function isFromSeveralTasks(origin: EditOrigin | null): boolean {
+  return origin === "patterns" || origin === "revision";
+}
+
 /** Who proposes an edit, and from what. */
 export interface Origin {
   readonly kind: EditOrigin;

@@ -9,6 +9,7 @@ import type { RunHook } from "../../machinery/hooks.js";
 import type { Proposal } from "../../model/edit.js";
 import type { Log } from "../../model/events.js";
 import type { Author, Origin, ProposalRequest, Refused } from "../../model/lesson.js";
+import { isFromSeveralTasks } from "../../model/lesson.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Memo, ProposalBatch } from "../../store/memos.js";
 import type { Store } from "../../store/store.js";
@@ -35,9 +36,6 @@ interface Needs {
   /** How many edits may be on trial at once. With `perRound`, each round has that many. */
   readonly room: { readonly most: number; readonly perRound: boolean };
 }
-
-const isFromSeveralTasks = (kind: Origin["kind"] | null): boolean =>
-  kind === "patterns" || kind === "revision";
 
 /** Stands between every model that writes edits and the trial. */
 export class Guards {

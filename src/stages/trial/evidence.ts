@@ -1,6 +1,7 @@
 import { kindOfChange } from "../../agent-docs/editing/change.js";
 import { dependsOn } from "../../agent-docs/editing/standing.js";
 import { ownTasks } from "../../agent-docs/timeline.js";
+import { isFromSeveralTasks } from "../../model/lesson.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Store } from "../../store/store.js";
 import type { RoundEvidence, Trial } from "./gate/gate.js";
@@ -23,8 +24,7 @@ export function standsAlone(edit: EditRow, all: readonly EditRow[]): boolean {
 }
 
 function isBeingRevised({ id, origin }: EditRow, all: readonly EditRow[]): boolean {
-  const isVersion = origin === "patterns" || origin === "revision";
-  return isVersion && all.some((later) => later.origin === "revision" && later.id > id);
+  return isFromSeveralTasks(origin) && all.some((later) => later.origin === "revision" && later.id > id);
 }
 
 export function trialOf(edit: EditRow): Trial {
@@ -37,7 +37,7 @@ export function trialOf(edit: EditRow): Trial {
     // Later tasks that raised the lesson again left its text alone, so they are still fair evidence.
     sourceTasks: ownTasks(edit),
     repeats: edit.sourceTasks.length - ownTasks(edit).length,
-    isAboutFit: origin === "patterns" || origin === "revision",
+    isAboutFit: isFromSeveralTasks(origin),
     keptAfterRound,
     keptFor: edit.keptOn?.saving ? "cost" : "score",
   };

@@ -2,6 +2,7 @@ import { addedText } from "../../../agent-docs/editing/change.js";
 import { FULL_MARKS } from "../../../model/checklist.js";
 import type { EditCause } from "../../../model/edit.js";
 import type { Estimate } from "../../../model/evidence.js";
+import { isFromSeveralTasks } from "../../../model/lesson.js";
 import type { EditRow } from "../../../model/rows.js";
 import { lowerBound } from "../../../statistics/margins.js";
 import type { Interval } from "../../../support/stats.js";
@@ -37,7 +38,7 @@ export function isRemoval({ content, undoes }: EditRow): boolean {
 
 /** A page on how changes are written. It is judged on their size, and not on checklist items. */
 export function isOnFit({ origin }: EditRow): boolean {
-  return origin === "patterns" || origin === "revision";
+  return isFromSeveralTasks(origin);
 }
 
 export function stateOf(edit: EditRow): string {
