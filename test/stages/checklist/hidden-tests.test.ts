@@ -91,6 +91,8 @@ test.each([
   ["run {files}", ["test/data.json"], null],
   ["run", ["test/data.json"], "run"],
   ["run", [], null],
+  ["jest {files}", ["tests/a/input.ts", "tests/a/__snapshots__/a.test.js.snap"], "jest tests/a/a.test.js"],
+  ["jest {files}", ["tests/a.test.js", "tests/__snapshots__/a.test.js.snap"], "jest tests/a.test.js"],
 ])("%s with %j", (command, files, expected) => {
   expect(testCommandFor(command, files)).toBe(expected);
 });

@@ -6,6 +6,8 @@ export { isTestFile } from "../../tasks/history/test-paths.js";
 
 const NOT_RUNNABLE =
   /(^|\/)(__snapshots__|__mocks__|__fixtures__|fixtures|testdata)\/|\.(snap|json|txt|md|ya?ml)$|(^|\/)(conftest|__init__)\.py$/;
+/** Jest and Vitest name a snapshot after its test, which need not change when a fixture is added. */
+const SNAPSHOT = /(^|\/)__snapshots__\/([^/]+\.[cm]?[jt]sx?)\.snap$/;
 /** Tests of types are compiled and not run. One among the files makes any other runner fail. */
 const TYPE_TEST = /\.(test-d|tst)\.[cm]?tsx?$/;
 const CHECKS_TYPES = /\b(tsd|tstyche|vitest)\b/;
@@ -20,7 +22,7 @@ export function testCommandFor(command: string, testFiles: readonly string[]): s
   if (command.search(PLACEHOLDER) < 0) return testFiles.length > 0 ? command : null;
   const isWord = /\s\{(files|folders)\}|\{classes\}/.test(command);
   const folder = (isWord && CHANGES_FOLDER.exec(command)?.slice(1).join("")) || ".";
-  const runnable = testFiles
+  const runnable = [...new Set(testFiles.map((path) => path.replace(SNAPSHOT, "$1$2")))]
     .filter((path) => !NOT_RUNNABLE.test(path) && (!TYPE_TEST.test(path) || CHECKS_TYPES.test(command)))
     .map((path) => posix.relative(`/${folder}`, `/${path}`))
     .filter((path) => !path.startsWith("../"));
