@@ -17,7 +17,7 @@ const AS_TWIN = 0.3;
 const AS_UPKEEP = 0.3;
 /** Many lines, and little to decide. */
 const SAYS_UPKEEP =
-  /^(chore|ci|docs?|style|build|tests?)\b[(:!]|^(refactor|add (more )?tests?)\b|\b(renam(e[ds]?|ing)|reformat\w*|(es)?lint|spelling|typos?)\b/i;
+  /^(chore|ci|docs?|style|build|tests?)\b[(:!]|^(refactor|add (more )?tests?|bump|update dependenc\w+)\b|\b(renam(e[ds]?|ing)|reformat\w*|(es)?lint|spelling|typos?)\b/i;
 /** Twins are looked for among this many of the commits that were preferred at each file. */
 const MOST_COMPARED = 50;
 
