@@ -14,7 +14,7 @@ const WELL_KNOWN = `
   ModuleNotFoundError FileNotFoundError AssertionError DeprecationWarning MODULE_NOT_FOUND AbortError
   NotImplementedError TYPE_CHECKING setUp tearDown assertEqual assertRaises
   std core unwrap unwrap_or clone into to_string to_owned HashMap HashSet BTreeMap PathBuf RefCell assert_eq
-  fmt errors context strings panic recover make append System StringBuilder ArrayList NullPointerException
+  fmt errors context strings panic recover make append MarshalJSON UnmarshalJSON ServeHTTP System StringBuilder ArrayList NullPointerException
   NODE_ENV NODE_OPTIONS RUST_LOG RUST_BACKTRACE NO_COLOR GITHUB_TOKEN GH_TOKEN LC_ALL HTTP_PROXY HTTPS_PROXY
   node_modules devDependencies peerDependencies optionalDependencies
   camelCase PascalCase CamelCase UpperCamelCase lowerCamelCase snake_case UPPER_CASE UPPER_SNAKE_CASE SCREAMING_SNAKE_CASE

@@ -68,6 +68,7 @@ export function meansPath(reference: Absent, old: string): boolean {
   if (
     reference.hasTrace &&
     !(reference.isOnlyInTests && prose === null && !isListed) &&
+    !(isListed && placesOf(reference).includes(old) && old.includes("/") && !isGeneral(file)) &&
     ((isShort && (!isListed || !isSource(name))) || !(isSource(name) || /^\w[^.]*$/.test(name)))
   )
     return false;
@@ -87,10 +88,19 @@ export function meansPath(reference: Absent, old: string): boolean {
   return (isTelling || placesOf(reference).includes(old)) && !isGeneral(file);
 }
 
+/** Three words or more are not the same by chance. */
+function isLong(name: string): boolean {
+  return name.split(/_|(?<=[a-z\d])(?=[A-Z])/).filter(Boolean).length >= 3;
+}
+
 /** Whether the doc means the name that the code once defined. A field or a string is weaker proof than a declaration. */
 export function meansName(reference: Absent, { isDeclared }: Sighting): boolean {
   const { name, isSure, hasTrace } = reference;
-  if (reference.isShown && (kindOfDoc(reference.file) === null || isGeneral(reference.file))) return false;
+  if (
+    reference.isShown &&
+    (kindOfDoc(reference.file) === null || (isGeneral(reference.file) && !isLong(name)))
+  )
+    return false;
   if (isDeclared) return !hasTrace || reference.kind !== "symbol" || isCompound(name);
   const isVariable = /^[A-Z\d]+(_[A-Z\d]+)+$/.test(name);
   return isVariable || (isSure && isCompound(name) && !hasTrace && stanceOf(reference) === "claim");

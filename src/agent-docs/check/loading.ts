@@ -151,6 +151,8 @@ function rightName(file: string): string | undefined {
   const rules = RULE_FORMATS.find(({ folder }) => liesIn(file, folder));
   if (rules !== undefined) return file.endsWith(rules.suffix) ? undefined : `${dir}/${name}${rules.suffix}`;
   if (SKILL_FOLDERS.includes(dir))
-    return ENTRY_FILES.some((entry) => entry === base) ? undefined : `${dir}/${name}/SKILL.md`;
+    return ENTRY_FILES.some((entry) => entry === base) || /^(skills|index)$/i.test(name)
+      ? undefined
+      : `${dir}/${name}/SKILL.md`;
   return base === "skill.md" && SKILL_FOLDERS.includes(posix.dirname(dir)) ? `${dir}/SKILL.md` : undefined;
 }

@@ -1,8 +1,9 @@
 import { frontMatterOf } from "../files/front-matter.js";
 import { fencedLines, localTarget } from "../files/markdown.js";
 import { inCodeBlock } from "./mentions-in-code.js";
-import { asPath, EXTENSION, inCommand, inSpan, isPlaceholder, type Named } from "./names.js";
-import { CODE_SPAN, type Stance, stanceUnder } from "./stance.js";
+import { asPath, EXTENSION, inCommand, inExpression, inSpan, isPlaceholder, type Named } from "./names.js";
+import { CODE_SPAN, type Stance } from "./stance.js";
+import { Surroundings } from "./surroundings.js";
 
 /** Something that a page says the repository has. */
 export interface Mention extends Named {
@@ -12,15 +13,13 @@ export interface Mention extends Named {
   readonly prose: { readonly text: string; readonly start: number; readonly end: number } | null;
   /** The lines above and below, where the paragraph is wrapped. */
   readonly around?: readonly [string, string];
-  /** What the headings above it allow. */
+  /** What its surroundings allow. */
   readonly section?: Stance;
 }
 
 const MAX_LINE_CHARS = 2000;
 const LINK =
   /\]\((?:<([^<>]{1,300})>|((?:[^\s()]|\([^\s()]{0,80}\)){1,300}))(?: +["'][^)]{0,200})?\)|^ {0,3}\[[^\]^]{1,200}\]: +(\S+)$/g;
-/** The head of a table whose first column holds names that are meant to be gone. */
-const OLD_NAMES = /^\|[\s*]{0,9}(deprecated|old|before|legacy|removed|was|instead of)\b/i;
 const OPENS_BLOCK = /^\s*($|[-*+] |\d+[.)] |[#|<]|\*\*|```|~~~)/;
 const IMPORT = /(?<=^|\s)@((?:\\ |[^\s`])+)/g;
 
@@ -34,31 +33,23 @@ export function findMentions(text: string): Mention[] {
   const mentions: Mention[] = [];
   const ownNames = new Set<string>();
   let isInComment = false;
-  let listsOldNames = false;
-  let headings: Stance[] = [];
-  let section: Stance = "claim";
+  const surroundings = new Surroundings();
   const continues = (at: number): boolean =>
     !OPENS_BLOCK.test(lines[at] ?? "") && !/^\s*($|[#|]|```|~~~)/.test(lines[at - 1] ?? "");
   for (let at = frontMatterOf(text).split("\n").length - 1; at < lines.length; at++) {
     const language = fenced.get(at);
     if (language === undefined) {
       const line = lines[at] ?? "";
-      const [, marks, title = ""] = /^(#{2,6}) (.*)/.exec(line) ?? [];
-      if (marks !== undefined || line.startsWith("# ")) {
-        headings = headings.slice(0, marks?.length ?? 0);
-        headings[marks?.length ?? 0] = stanceUnder(title);
-        section = headings.includes("denied") ? "denied" : (headings.at(-1) ?? "claim");
-      }
+      surroundings.read(line);
       const around = [
         continues(at) ? `${lines[at - 1]?.trim()} ` : "",
         continues(at + 1) ? ` ${lines[at + 1]?.trim()}` : "",
       ] as const;
-      listsOldNames = line.startsWith("|") && (listsOldNames || OLD_NAMES.test(line));
-      const prose: string = `${isInComment ? "<!--" : ""}${listsOldNames ? blank(line, /^\|[^|]*/g) : line}`;
+      const prose: string = `${isInComment ? "<!--" : ""}${line}`;
       const plain = blank(prose, CODE_SPAN);
       isInComment = plain.lastIndexOf("<!--") > plain.lastIndexOf("-->");
       for (const mention of inProse(plain.includes("<!--") ? blank(prose, /<!--.*?(-->|$)/g) : prose, at + 1))
-        mentions.push({ ...mention, around, section });
+        mentions.push({ ...mention, around, section: surroundings.stanceAt(mention.prose?.start) });
       continue;
     }
     const first = at + 1;
@@ -67,7 +58,7 @@ export function findMentions(text: string): Mention[] {
     const block = inCodeBlock(lines.slice(first, at + 1), language.replace(/[^\w+#-].*/, ""));
     for (const name of block.defined) ownNames.add(name);
     for (const [offset, named] of block.named)
-      mentions.push({ ...named, line: first + offset + 1, prose: null, section });
+      mentions.push({ ...named, line: first + offset + 1, prose: null, section: surroundings.stanceAt() });
   }
   return mentions
     .filter((mention) => !isPlaceholder(mention))
@@ -81,7 +72,7 @@ function blank(line: string, pattern: RegExp): string {
 }
 
 function inProse(text: string, line: number): Mention[] {
-  if (!/[`/(@]|\w\.\w|npm run|\]:/.test(text)) return [];
+  if (!/[`/(@]|\*\*|\w\.\w|npm run|\]:/.test(text)) return [];
   const each = (within: string, pattern: RegExp, read: (match: RegExpExecArray) => Named[]): Mention[] =>
     [...within.matchAll(pattern)].flatMap((match) => {
       const prose = { text, start: match.index, end: match.index + match[0].length };
@@ -105,6 +96,7 @@ function inProse(text: string, line: number): Mention[] {
     ...each(bare, /(?<=^|[\s"*(])[\p{L}\p{M}\w./-]+(\(\))?(?=$|[\s,;:)"*])/gu, ([word]) =>
       inWord(word.replace(/\.$/, "")),
     ),
+    ...each(bare, /\*\*(\w+)\*\*/g, ([, word = ""]) => inExpression(word)),
     ...each(bare, /\bnpm run [\w:-]+/g, ([run]) => inCommand(run.replace(/:$/, ""))),
   ];
 }

@@ -22,7 +22,7 @@ export const EXTENSION =
 const PLACEHOLDER =
   /[\0\n<>{}*$%~|…]|\.\.\.|(^|[^a-z])(foo|bar|baz|xxx+|xyz|my|your|some|path\/to)([^a-z]|$)|^(my|your|some|foo)[A-Z]|^(My|Some|Your)[A-Z]|^Something|Foo|NameHere|Xx|XX|^(MY|YOUR)_|NNN|YYYY|(^|[/_-])[A-Zx]([/._-]|$)|(^|\/)\[[\w-]+\]\./;
 /** Real code has such names too, so only the history can tell. */
-const MAY_BE_PLACEHOLDER = /[a-z][-_]name\b|(^|[/_-])(new|example|sample)[-_A-Z]|(^|\/)(my|your)[a-z]|\[/;
+const MAY_BE_PLACEHOLDER = /[a-z][-_]name(\b|_)|(^|[/_-])(new|example|sample)[-_A-Z]|(^|\/)(my|your)[a-z]|\[/;
 
 export function isPlaceholder({ name, kind }: Named): boolean {
   return kind === "link" ? /[\0\n<>{}*$|…]|\.\.\.|path\/to/.test(name) : PLACEHOLDER.test(name);
@@ -97,7 +97,7 @@ export function inExpression(code: string): Named[] {
   );
 }
 
-const START = String.raw`(?:^|[$&(] ?|;\s?(?!just ))\s{0,20}(?:\w+=\S* ){0,4}`;
+const START = String.raw`(?:^|[$&(] ?|;(?!\s*just ))\s{0,20}(?:\w+=\S* ){0,4}`;
 const END = String.raw`(?=$|[\s;&)])`;
 const SCRIPT = String.raw`([a-z][\w:.-]*\w)${END}`;
 const FLAGS = String.raw`(?:(?:--filter|-F|--prefix|--cwd|-C|--dir|-w|--workspace|workspace) [^\s-]\S* |-[\w=@/.-]+ ){0,4}`;

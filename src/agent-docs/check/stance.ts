@@ -5,8 +5,8 @@ export const CODE_SPAN = /(?<!`)(`+)(?!`)(.{1,300}?)(?<!`)\1(?!`)/g;
 /** `example` may be made up or real. `denied` need not exist: it is forbidden, gone, or yet to be made. */
 export type Stance = "claim" | "example" | "denied";
 
-const DENIES = String.raw`no|not|never|don['’]t|avoid|instead of|rather than|becomes?|(?<=\ban? (\w+ ){1,2})(named|called)|former(ly)?|legacy|old|removed|deleted|was|creates?|generates|writes|produces`;
-const GIVES_EXAMPLE = String.raw`e\.g\.|for (example|instance)|examples?:|such as|like`;
+const DENIES = String.raw`no|not|never|don['’]t|avoid|instead of|rather than|becomes?|(?<=\ban? (\w+ ){1,2})(named|called)|former(ly)?|legacy|old|removed|deleted|replaced|renamed|was|creates?|generates|writes|produces`;
+const GIVES_EXAMPLE = String.raw`e\.g\.|for (example|instance)|examples?( \w+)?:|such as|like`;
 /** "Never use `a` or `b`" denies both, but "never write without `a`" and "create it with `a`" claim it. */
 const BETWEEN = String.raw`(?![\w'’]),?( (?!(with|without|through|via|by|in|from|skip|forget|omit|bypass|edit|modify)\b)[\w-]+){0,3}[\s(["]*(§([\s,/]|\bor\b|\band\b)*)*$`;
 const DENIED = new RegExp(String.raw`\b(${DENIES})${BETWEEN}|[❌✗]`, "i");
@@ -66,4 +66,22 @@ const NOT_OF_TODAY =
 export function stanceUnder(heading: string): Stance {
   if (NOT_OF_TODAY.test(heading)) return "denied";
   return /\bexamples?\b/i.test(heading) ? "example" : "claim";
+}
+
+/** Of the list or code block that this line opens. What a tool makes there is made up for the example. */
+export function stanceAfter(line: string): Stance {
+  const words = line.replace(CODE_SPAN, "§").split(". ").at(-1) ?? "";
+  const supposes = /\b(creates|generates|produces|will (create|generate)|examples?|for instance)\b/i.test(
+    words,
+  );
+  return supposes && /:\**\s*$/.test(words) ? "example" : "claim";
+}
+
+/** Of a table's cells below this head. */
+export function stanceOfColumn(head: string): Stance {
+  if (
+    /^[\s*]{0,9}(deprecated|old|before|legacy|removed|was|instead of|previous|bad|wrong|avoid)\b/i.test(head)
+  )
+    return "denied";
+  return /^[\s*]{0,9}examples?\b/i.test(head) ? "example" : "claim";
 }

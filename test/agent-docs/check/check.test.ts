@@ -150,6 +150,51 @@ test("a wrapped sentence, a heading or another repository can excuse a name, and
   expect(await found(dir)).toEqual(["AGENTS.md:12 symbol oldHelper", "AGENTS.md:13 path src/lost.js"]);
 });
 
+test("a list's opening line or a table's head makes examples of the names below it", async () => {
+  const dir = makeRepo({
+    "AGENTS.md": lines(
+      "The generator creates:",
+      "- `src/shop.js` and",
+      "  `src/cart.js`",
+      "",
+      "To add a price:",
+      "1. Edit `src/prices.js` (it replaced `oldHelper`), and keep notes in `src/scratch/`",
+      "",
+      "| Kind | Example | Before | Where |",
+      "|---|---|---|---|",
+      "| `a|b` | `src/tax.js` | `oldHelper` | `src/kinds.js` |",
+      "```",
+      "No effect; just notes it",
+      "```",
+    ),
+    ".claude/skills/SKILLS.md": "An index.\n",
+    Makefile: "all:\n",
+    "src/a.js": "export function oldHelper() {}\n",
+  });
+  commit(dir, "Clear", { "src/a.js": "" });
+  expect(await found(dir)).toEqual(["AGENTS.md:6 path src/prices.js", "AGENTS.md:10 path src/kinds.js"]);
+});
+
+test("a name in bold, a skill's copy of a long declaration and a listed data file are found", async () => {
+  const dir = makeRepo({
+    "AGENTS.md": "- **PriceList** - a table\n- `conf/rates.json` - prices\n",
+    ".claude/skills/tax/SKILL.md": lines(
+      "---\nname: tax\ndescription: Tax\n---\n```go",
+      "func QueryTaxRate() {}",
+      "func NewShop() {}",
+      "```",
+    ),
+    "a.go": "type PriceList struct {}\nfunc QueryTaxRate() {}\nfunc NewShop() {}\n",
+    "conf/rates.json": "[]",
+  });
+  commit(dir, "Clear", { "a.go": 'warn("conf/rates.json")\n', "conf/rates.json": null });
+  expect((await check(dir)).findings.map(({ name }) => name).sort()).toEqual([
+    "PriceList",
+    "QueryTaxRate",
+    "conf/rates.json",
+  ]);
+});
+
 test("a deleted file is found although a message or a test still names it", async () => {
   const dir = makeRepo({
     "AGENTS.md": lines(
