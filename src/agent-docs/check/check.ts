@@ -6,6 +6,7 @@ import { kindOfDoc } from "../files/doc-kinds.js";
 import { docFile, listPages, namesOf, type Page, pageText } from "../files/pages.js";
 import { isProse } from "../files/paths.js";
 import { findAgentDocs } from "../loading/agent-docs.js";
+import { withoutDoubtful } from "./distant.js";
 import { frontMatterFindings } from "./front-matter.js";
 import { agentsOf, entryFaults, misnamedFaults, nestedFaults } from "./loading.js";
 import { PathIndex } from "./path-index.js";
@@ -77,7 +78,13 @@ async function checkAgainst(
     ),
   ].filter((finding) => !silencedIn(pageText(docs, finding.file) ?? "")(finding));
   const { findings, unchecked } = await findStale(repo, pages, { code, base });
-  return { docs, pages, code, unchecked, findings: inOrder([...findings, ...ofForm], pages) };
+  return {
+    docs,
+    pages,
+    code,
+    unchecked,
+    findings: inOrder([...withoutDoubtful(findings, pages, nameOf), ...ofForm], pages),
+  };
 }
 
 /** Entry files first, as the pages are listed. */

@@ -7,11 +7,19 @@ import type { Sighting } from "./gone-names.js";
 import { EXTENSION, isCompound } from "./names.js";
 import { barePath } from "./path-index.js";
 import { type Absent, placesOf, type Reference } from "./presence.js";
-import { allowsAbsence, isHeadword, pointsElsewhere, type Stance, stanceAt, supposes } from "./stance.js";
+import {
+  allowsAbsence,
+  isHeadword,
+  isPlanned,
+  pointsElsewhere,
+  type Stance,
+  stanceAt,
+  supposes,
+} from "./stance.js";
 
 /** These pages tell how things were, or might be. */
 const RECORD =
-  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrat(ing|ions?)|breaking|deprecat\w+|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|research|audit|analysis|report|\d{4}-\d\d-\d\d)([/._-]|$)/i;
+  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrat(ing|ions?)|breaking|deprecat\w+|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|research|audit|analysis|report|\d{4}-\d\d-\d\d|(pr|issue)-?\d+)([/._-]|$)|(^|\/)designs?(\/|\.md$)/i;
 
 const TELLS_OF_CHANGE = /^#.{0,200}\b(removed|renamed|replaced|deprecated|breaking)\b/gim;
 
@@ -40,6 +48,7 @@ function sentenceOf({ text, start, end }: NonNullable<Reference["prose"]>): {
 
 export function stanceOf({ prose, kind, section, around: [above, below] = ["", ""] }: Reference): Stance {
   if (kind === "import") return "claim";
+  if (prose !== null && isPlanned(prose.text)) return "denied";
   if (kind === "link")
     return prose !== null && /\b(examples?:|e\.g\.).{0,80}$/i.test(sentenceOf(prose).before)
       ? "example"
@@ -72,7 +81,7 @@ export function meansPath(reference: Absent, old: string): boolean {
     ((isShort && (!isListed || !isSource(name))) || !(isSource(name) || /^\w[^.]*$/.test(name)))
   )
     return false;
-  if (isShort && stanceOf(reference) === "example") return false;
+  if (stanceOf(reference) === "example" && (isShort || isGeneral(file))) return false;
   if (reference.hasLookalike) return isSource(name) || isMarkdown(name);
   if (
     !isShort ||

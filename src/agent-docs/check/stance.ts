@@ -37,6 +37,12 @@ export function allowsAbsence(sentence: string): boolean {
   return OF_THE_PAST.test(sentence.replace(CODE_SPAN, "§"));
 }
 
+export function isPlanned(line: string): boolean {
+  return /^[\W\d]{0,9}(TODO|TBD|planned|coming soon)\b\W{0,3}:|\((TODO|TBD|planned|coming soon)\)/i.test(
+    line,
+  );
+}
+
 /** After such words, a path that never existed is one to be made, or one made up. */
 export function supposes(before: string): boolean {
   return /\b(if|suppose|say|e\.g|examples?|for instance|add|create|new|save|write|generated?|output|will|would|could|might)\b/i.test(

@@ -195,6 +195,24 @@ test("a name in bold, a skill's copy of a long declaration and a listed data fil
   ]);
 });
 
+test("a page two links away answers only for links, paths and renames, and a planned link is none", async () => {
+  const names = "`oldHelper`, `formatCents`, `src/old.js`, `old.js`\n";
+  const dir = makeRepo({
+    "AGENTS.md": "See [near](docs/near.md).\n- TODO: [FAQ](docs/faq.md)\n",
+    "docs/near.md": `${names}See [far](far.md) and [why](design/why.md).\n`,
+    "docs/far.md": names,
+    "docs/design/why.md": names,
+    "src/old.js": "export function oldHelper() {}\n",
+    "src/money.js": money("formatCents"),
+  });
+  commit(dir, "Clear", { "src/old.js": null, "src/money.js": money("showCents") });
+  const { findings } = await check(dir);
+  const namesIn = (page) => findings.filter(({ file }) => file === page).map(({ name }) => name);
+  expect(namesIn("docs/far.md")).toEqual(["formatCents", "src/old.js"]);
+  expect(namesIn("docs/near.md")).toHaveLength(4);
+  expect(findings).toHaveLength(6);
+});
+
 test("a deleted file is found although a message or a test still names it", async () => {
   const dir = makeRepo({
     "AGENTS.md": lines(
