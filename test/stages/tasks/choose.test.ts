@@ -48,6 +48,7 @@ test("a comparison starts with changes of substance, and takes one of a set of t
   commit(repo, "Annotate Reverse for Postgres", { "types.js": lines("overlay", 30) + lines("reverse", 30) });
   commit(repo, "chore: sort", { "sorted.js": lines("sorted", 40), "sorted.test.js": "check();\n" });
   commit(repo, "Refactor the queue", { "queue.js": lines("queue", 40), "queue.test.js": "check();\n" });
+  commit(repo, "Use a new parser", { "p.js": lines("p", 40), "p.test.js": "check();\n", "yarn.lock": "p\n" });
   commit(repo, "Mend a bound", { "small.js": "a();\n", "small.test.js": "check();\n" });
   commit(repo, "Move the old code", { "old.js": null, "new.js": lines("  old", 60) });
   commit(repo, "Explain", { "README.md": lines("text", 50) });
@@ -56,6 +57,7 @@ test("a comparison starts with changes of substance, and takes one of a set of t
   expect((await mostSubstantialFirst(source, source.candidates)).map(({ title }) => title)).toEqual([
     "Add a cache",
     "Annotate Reverse for Postgres",
+    "Use a new parser",
     "Refactor the queue",
     "chore: sort",
     "Annotate Overlay for Postgres",

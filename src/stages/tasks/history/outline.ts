@@ -8,6 +8,7 @@ import { findFollowUps, WITHIN_COMMITS } from "./follow-ups.js";
 import type { IsAgentDoc } from "./real-change.js";
 import { findReverts } from "./reverts.js";
 import { type Scanned, scanCommits } from "./scan.js";
+import { isLockfile } from "./skips.js";
 import { type Change, substanceOfEach } from "./substance.js";
 import { isTestFile } from "./test-paths.js";
 
@@ -56,7 +57,7 @@ export async function outlineHistory(
 }
 
 /** A follow-up adds to the change only what it does not take out again. */
-function changeOf({ subject, splices, size }: Scanned, followUps: readonly Scanned[]): Change {
+function changeOf({ subject, splices, size, blobs }: Scanned, followUps: readonly Scanned[]): Change {
   const growth = (kind: "source" | "tests"): number =>
     sum(
       followUps
@@ -68,6 +69,7 @@ function changeOf({ subject, splices, size }: Scanned, followUps: readonly Scann
   return {
     subject,
     sources: codeAmong([...splices.keys()]).filter((path) => !isTestFile(path)),
+    changesLockfile: blobs.some(({ path }) => isLockfile(path)),
     size: size && { source: grown("source"), tests: grown("tests") },
   };
 }

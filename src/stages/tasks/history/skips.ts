@@ -17,10 +17,14 @@ const DOC_ASSET = /^docs?\/.*\.(txt|png|jpe?g|gif|svg|webp|pdf)$/i;
 type Kind = "docs" | "lockfiles" | "generated files" | "binary files" | "submodules" | "code";
 type File = Pick<ChangedFile, "path" | "binary" | "generated" | "submodule">;
 
+export function isLockfile(path: string): boolean {
+  return LOCKFILE.test(posix.basename(path));
+}
+
 function kindOf(file: File): Kind {
   const name = posix.basename(file.path);
   if (file.submodule || name === ".gitmodules") return "submodules";
-  if (LOCKFILE.test(name)) return "lockfiles";
+  if (isLockfile(name)) return "lockfiles";
   if (file.generated || GENERATED_FOLDER.test(file.path) || GENERATED_NAME.test(name))
     return "generated files";
   if (DOC_NAME.test(name) || DOC_ASSET.test(file.path)) return "docs";

@@ -12,12 +12,12 @@ const LONG_LINES = 150;
 /** A change of more files than this is rarely one request. */
 const SPRAWLING = 20;
 /** Under the bar: with no tests, nothing shows whether an attempt is right, or tests as the maintainers do. */
-const WITHOUT_TESTS = 0.55;
+const WITHOUT_TESTS = 0.4;
 const AS_TWIN = 0.3;
 const AS_UPKEEP = 0.3;
 /** Many lines, and little to decide. */
 const SAYS_UPKEEP =
-  /^(chore|ci|docs?|style|build|tests?)\b[(:!]|^(refactor|add (more )?tests?|bump|update dependenc\w+)\b|\b(renam(e[ds]?|ing)|reformat\w*|(es)?lint|spelling|typos?)\b/i;
+  /^(chore|ci|docs?|style|build|tests?)\b[(:!]|^(refactor|extract|minor|simplify|clean ?up|add (more )?tests?|bump)\b|\b(renam(e[ds]?|ing)|reformat\w*|(es)?lint|spelling|typos?)\b/i;
 /** Twins are looked for among this many of the commits that were preferred at each file. */
 const MOST_COMPARED = 50;
 
@@ -25,6 +25,8 @@ export interface Change {
   readonly subject: string;
   /** Its files of code that are no tests. */
   readonly sources: readonly string[];
+  /** An attempt has the dependencies from before it, and often cannot run what it writes. */
+  readonly changesLockfile: boolean;
   readonly size: Size | null;
 }
 
@@ -47,10 +49,11 @@ export function substanceOfEach(changes: readonly Change[]): number[] {
   return rated.map(({ substance }) => substance);
 }
 
-function alone({ subject, sources, size }: Change): number {
+function alone({ subject, sources, size, changesLockfile }: Change): number {
   if (size === null) return 0;
   const lines = Math.min(1, size.source / FULL_LINES, LONG_LINES / size.source, SPRAWLING / sources.length);
-  return lines * (size.tests > 0 ? 1 : WITHOUT_TESTS) * (SAYS_UPKEEP.test(subject) ? AS_UPKEEP : 1);
+  const isUpkeep = changesLockfile || SAYS_UPKEEP.test(subject);
+  return lines * (size.tests > 0 ? 1 : WITHOUT_TESTS) * (isUpkeep ? AS_UPKEEP : 1);
 }
 
 function areAlike(a: ReadonlySet<string>, b: ReadonlySet<string>): boolean {
