@@ -80,7 +80,10 @@ async function removedNames(root: string): Promise<Map<string, Pick<Case, "kind"
 
 async function lacks(root: string, commit: string, { kind, name }: Case): Promise<boolean> {
   if (kind === "path")
-    return !(await listFilesAt(root, commit)).some((path) => `/${path}/`.includes(`/${name}/`));
+    return !(await listFilesAt(root, commit)).some(
+      // A file in the place of one of its folders is a symlink.
+      (path) => `/${path}/`.includes(`/${name}/`) || name.startsWith(`${path}/`),
+    );
   const what = kind === "symbol" ? ["-wF", "-e", name] : ["-E", "-e", `"${name}":|^@?${name}( .*)?:`];
   const where =
     kind === "symbol"
@@ -99,7 +102,8 @@ async function lacks(root: string, commit: string, { kind, name }: Case): Promis
 async function* staleCommits(root: string): AsyncGenerator<{ later: string[]; cases: Case[] }> {
   const code = await commitSnapshot(root, "HEAD");
   const [history, removed] = [await History.of(code), await removedNames(root)];
-  const isDoc = (path: string): boolean => /^(entry|nested|rule|skill)$/.test(kindOfDoc(path) ?? "");
+  const isDoc = (path: string): boolean =>
+    /^(entry|nested|rule|skill)$/.test(kindOfDoc(path) ?? "") && !path.startsWith("vendor/");
   const docs = new Map(
     [...code.files].filter(([path]) => isDoc(path)).map(([path, { blob }]) => [path, blob]),
   );
@@ -156,8 +160,9 @@ async function lastWrongAt(
     let isWrong = true;
     for (const one of cases)
       isWrong &&=
-        String(await readFileAt(root, commit, one.file)).includes(one.line) &&
-        (await lacks(root, commit, one));
+        String(await readFileAt(root, commit, one.file))
+          .split("\n")
+          .includes(one.line) && (await lacks(root, commit, one));
     if (isWrong) return commit;
   }
   return commits.at(-1) ?? "";
