@@ -4,7 +4,7 @@ import type { Page } from "../files/pages.js";
 import { isMarkdown } from "../files/paths.js";
 import { isSource } from "./definitions.js";
 import type { Sighting } from "./gone-names.js";
-import { EXTENSION, isCompound } from "./names.js";
+import { EXTENSION, isCompound, isLong } from "./names.js";
 import { barePath } from "./path-index.js";
 import { type Absent, placesOf, type Reference } from "./presence.js";
 import {
@@ -81,7 +81,11 @@ export function meansPath(reference: Absent, old: string): boolean {
     ((isShort && (!isListed || !isSource(name))) || !(isSource(name) || /^\w[^.]*$/.test(name)))
   )
     return false;
-  if (stanceOf(reference) === "example" && (isShort || isGeneral(file))) return false;
+  if (
+    stanceOf(reference) === "example" &&
+    ((isShort && !(isSource(name) && isLong(name))) || isGeneral(file))
+  )
+    return false;
   if (reference.hasLookalike) return isSource(name) || isMarkdown(name);
   if (
     !isShort ||
@@ -95,11 +99,6 @@ export function meansPath(reference: Absent, old: string): boolean {
     ? isSure
     : isSource(name) || (/\w\.\w/.test(name) && !EXTENSION.test(name));
   return (isTelling || placesOf(reference).includes(old)) && !isGeneral(file);
-}
-
-/** Three words or more are not the same by chance. */
-function isLong(name: string): boolean {
-  return name.split(/_|(?<=[a-z\d])(?=[A-Z])/).filter(Boolean).length >= 3;
 }
 
 /** Whether the doc means the name that the code once defined. A field or a string is weaker proof than a declaration. */

@@ -1,7 +1,16 @@
 import { frontMatterOf } from "../files/front-matter.js";
 import { fencedLines, localTarget } from "../files/markdown.js";
 import { inCodeBlock } from "./mentions-in-code.js";
-import { asPath, EXTENSION, inCommand, inExpression, inSpan, isPlaceholder, type Named } from "./names.js";
+import {
+  asPath,
+  EXTENSION,
+  inCommand,
+  inExpression,
+  inSpan,
+  isLong,
+  isPlaceholder,
+  type Named,
+} from "./names.js";
 import { CODE_SPAN, type Stance } from "./stance.js";
 import { Surroundings } from "./surroundings.js";
 
@@ -72,7 +81,7 @@ function blank(line: string, pattern: RegExp): string {
 }
 
 function inProse(text: string, line: number): Mention[] {
-  if (!/[`/(@]|\*\*|\w\.\w|npm run|\]:/.test(text)) return [];
+  if (!/[`/(@_]|[a-z][A-Z]|\*\*|\w\.\w|npm run|\]:/.test(text)) return [];
   const each = (within: string, pattern: RegExp, read: (match: RegExpExecArray) => Named[]): Mention[] =>
     [...within.matchAll(pattern)].flatMap((match) => {
       const prose = { text, start: match.index, end: match.index + match[0].length };
@@ -103,6 +112,7 @@ function inProse(text: string, line: number): Mention[] {
 
 function inWord(word: string): Named[] {
   if (word.endsWith("()")) return inSpan(word);
+  if (/^\w+$/.test(word)) return isLong(word) ? inExpression(word) : [];
   const isWhole = word.includes("/") && EXTENSION.test(word) && !EXTENSION.test(word.split("/")[0] ?? "");
   if (isWhole) return inSpan(word);
   const mayBePath = word.includes("/") ? word.endsWith("/") : EXTENSION.test(word);

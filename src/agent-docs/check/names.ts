@@ -32,6 +32,11 @@ export function isCompound(name: string): boolean {
   return /[a-z\d][A-Z]|[a-zA-Z\d]_[a-zA-Z\d]|[A-Z]{2}[a-z]{2}/.test(name);
 }
 
+/** Three words or more are not the same by chance. */
+export function isLong(name: string): boolean {
+  return name.split(/_|(?<=[a-z\d])(?=[A-Z])/).filter(Boolean).length >= 3;
+}
+
 export function asPath(code: string): Named[] {
   const name = code.replace(/(:\d+([:-]\d+)?|#.*|::.*|:[a-zA-Z_]\w*(\(\))?)$/, "");
   // Of a pattern, only the folders before its first wildcard are named.

@@ -175,9 +175,9 @@ test("a list's opening line or a table's head makes examples of the names below 
   expect(await found(dir)).toEqual(["AGENTS.md:6 path src/prices.js", "AGENTS.md:10 path src/kinds.js"]);
 });
 
-test("a name in bold, a skill's copy of a long declaration and a listed data file are found", async () => {
+test("a name in bold, a long bare one, a skill's copy of a long declaration and a listed data file are found", async () => {
   const dir = makeRepo({
-    "AGENTS.md": "- **PriceList** - a table\n- `conf/rates.json` - prices\n",
+    "AGENTS.md": "- **PriceList** - a table\n- `conf/rates.json` - prices\nCall QueryTaxRate, at NewShop\n",
     ".claude/skills/tax/SKILL.md": lines(
       "---\nname: tax\ndescription: Tax\n---\n```go",
       "func QueryTaxRate() {}",
@@ -190,6 +190,7 @@ test("a name in bold, a skill's copy of a long declaration and a listed data fil
   commit(dir, "Clear", { "a.go": 'warn("conf/rates.json")\n', "conf/rates.json": null });
   expect((await check(dir)).findings.map(({ name }) => name).sort()).toEqual([
     "PriceList",
+    "QueryTaxRate",
     "QueryTaxRate",
     "conf/rates.json",
   ]);
