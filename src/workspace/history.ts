@@ -56,20 +56,29 @@ export async function listCommits(repo: Repository, count: number): Promise<Comm
     repo.head,
     "--",
   ];
-  const log = await gitBytes(repo.root, ["log", "-z", "--format=%H%n%P%n%ct%n%ae%n%s", ...range]);
+  const log = await gitBytes(repo.root, ["log", "-z", "--format=%H%n%P%n%ct%n%ae%n%s%n%b", ...range]);
   const edges = repo.shallow ? await readFile(join(repo.gitDir, "shallow"), "utf8").catch(() => "") : "";
   return splitAtNul(log).map((record) => {
-    const [sha = "", parents = "", time, author = "", subject = ""] = fromRaw(record).split("\n");
+    const [sha = "", parents = "", time, author = "", subject = "", body = ""] = fromRaw(record).split(
+      "\n",
+      6,
+    );
     const parent = parents.split(" ")[0] || null;
     return {
       sha,
       parent,
-      subject,
+      subject: titleOf(subject, body),
       author,
       time: Number(time),
       boundary: parent === null && edges.includes(sha),
     };
   });
+}
+
+/** GitHub's merge commits have the pull request's title on the body's first line. It is given as a squash has it. */
+function titleOf(subject: string, firstLine: string): string {
+  const [, request] = /^Merge pull request (#\d+) from \S+$/.exec(subject) ?? [];
+  return request && firstLine.trim() ? `${firstLine.trim()} (${request})` : subject;
 }
 
 /** The shas of the last `count` first-parent commits that change something in `folder`. */

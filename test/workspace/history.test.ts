@@ -13,6 +13,16 @@ import { commit, git, makeRepo, tempDir, writeFiles } from "../helpers/repo.js";
 const head = (repo) => git(repo, "rev-parse", "HEAD");
 const commitsOf = async (repo, count = 500) => listCommits(await openRepository(repo), count);
 
+test("a merged pull request goes by its title", async () => {
+  const repo = makeRepo();
+  commit(repo, "Merge pull request #7 from a/b\n\nAdd a cache\nMore", { a: "x" });
+  commit(repo, "Merge pull request #8 from a/c", { a: "y" });
+  expect((await commitsOf(repo, 2)).map(({ subject }) => subject)).toEqual([
+    "Add a cache (#7)",
+    "Merge pull request #8 from a/c",
+  ]);
+});
+
 test("lists the first-parent line oldest first, and marks a shallow clone's edge", async () => {
   const repo = makeRepo();
   const root = head(repo);
