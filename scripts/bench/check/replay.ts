@@ -168,6 +168,12 @@ async function lastWrongAt(
   return commits.at(-1) ?? "";
 }
 
+/** Such a path was only taken out of git, and is still there for whoever builds. */
+async function isIgnored(dir: string, path: string): Promise<boolean> {
+  const args = ["check-ignore", "--no-index", path, `${path}/`];
+  return (await execa("git", args, { cwd: dir, reject: false })).exitCode === 0;
+}
+
 export async function replay(clones: readonly string[], linter?: string): Promise<void> {
   const total = { cases: 0, found: 0, linted: 0 };
   for (const clone of clones) {
@@ -185,6 +191,7 @@ export async function replay(clones: readonly string[], linter?: string): Promis
         const linted =
           linter === undefined ? "" : (await execa(linter, { shell: true, cwd: dir, reject: false })).stdout;
         for (const { kind, name, file, line } of cases) {
+          if (kind === "path" && (await isIgnored(dir, name))) continue;
           const lines = pages.find(({ path }) => path === file)?.text.split("\n") ?? [];
           const isFound = findings.some(
             (one) =>

@@ -6,10 +6,10 @@ import { kindOfDoc } from "../files/doc-kinds.js";
 import { docFile, listPages, namesOf, type Page, pageText } from "../files/pages.js";
 import { isProse } from "../files/paths.js";
 import { findAgentDocs } from "../loading/agent-docs.js";
-import { withoutDoubtful } from "./distant.js";
 import { frontMatterFindings } from "./front-matter.js";
 import { agentsOf, entryFaults, misnamedFaults, nestedFaults } from "./loading.js";
 import { PathIndex } from "./path-index.js";
+import { standingsOf } from "./proof.js";
 import { silencedIn } from "./silence.js";
 import { baseCommit, docsAt, newFindings } from "./since.js";
 import { commitSnapshot, readFiles, type Snapshot, workTreeSnapshot } from "./snapshot.js";
@@ -77,13 +77,17 @@ async function checkAgainst(
       frontMatterFindings(page, kindOfDoc(page.path) === null ? nameOf(page.path) : page.path, files),
     ),
   ].filter((finding) => !silencedIn(pageText(docs, finding.file) ?? "")(finding));
-  const { findings, unchecked } = await findStale(repo, pages, { code, base });
+  const { findings, unchecked } = await findStale(repo, pages, {
+    code,
+    base,
+    standingOf: standingsOf(pages, nameOf),
+  });
   return {
     docs,
     pages,
     code,
     unchecked,
-    findings: inOrder([...withoutDoubtful(findings, pages, nameOf), ...ofForm], pages),
+    findings: inOrder([...findings, ...ofForm], pages),
   };
 }
 

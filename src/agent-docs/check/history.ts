@@ -1,5 +1,6 @@
 import { splitAtNul } from "../../support/bytes.js";
 import { gitBytes } from "../../workspace/git.js";
+import { isProse } from "../files/paths.js";
 import { batched, streamBlobs } from "./blobs.js";
 import { type Change, ON_DISK, pathOf, readFromDisk, type Snapshot } from "./snapshot.js";
 
@@ -141,6 +142,17 @@ export class History {
       (change) => old.length > 0 && readFromDisk(this.root, change.path)?.equals(old),
     );
     return copies.length === 1 ? copies[0] : undefined;
+  }
+
+  /** Whether the file had this text just before `step`, under whatever name. The text is in it today. */
+  async hadBefore(path: string, step: Step, text: string, since = 0): Promise<boolean> {
+    const next = this.byPath.get(path)?.findLast(({ step: { age } }) => age >= since && age <= step.age);
+    if (next === undefined) return true;
+    if (next.before !== null) return (await this.read(next.before)).includes(text);
+    const gone = next.step.changes.filter((change) => change.after === null && isProse(change.path));
+    const heirs = await Promise.all(gone.map((change) => this.renamedTo(change)));
+    const old = gone[heirs.indexOf(next)];
+    return old !== undefined && this.hadBefore(old.path, step, text, next.step.age);
   }
 
   /** The file's changes after `step`, oldest first. */

@@ -19,7 +19,7 @@ import {
 
 /** These pages tell how things were, or might be. */
 const RECORD =
-  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrat(ing|ions?)|breaking|deprecat\w+|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|research|audit|analysis|report|\d{4}-\d\d-\d\d|(pr|issue)-?\d+)([/._-]|$)|(^|\/)designs?(\/|\.md$)/i;
+  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrat(ing|ions?)|breaking|deprecat\w+|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|specifications?|research|audit|analysis|report|\d{4}-\d\d-\d\d|(pr|issue)-?\d+)([/._-]|$)|(^|\/)designs?(\/|\.md$)/i;
 
 const TELLS_OF_CHANGE = /^#.{0,200}\b(removed|renamed|replaced|deprecated|breaking)\b/gim;
 

@@ -12,6 +12,7 @@ import { isChance, isFalseAsItStands, isRecord, meansName, meansPath, stanceOf }
 import { findMentions } from "./mentions.js";
 import { PathIndex } from "./path-index.js";
 import { type Absent, findAbsent, isPathLike, type Reference } from "./presence.js";
+import { isProven, type Standing } from "./proof.js";
 import { silencedIn } from "./silence.js";
 import { type Snapshot, workTreeSnapshot } from "./snapshot.js";
 
@@ -26,6 +27,8 @@ export interface StaleOptions {
   readonly code?: Snapshot;
   /** A commit to compare with, where the clone lacks the history. */
   readonly base?: string | undefined;
+  /** Every page is a guide, unless given. */
+  readonly standingOf?: (page: string) => Standing;
 }
 
 /** Reads the code once and starts a few git processes, however many pages and names there are. */
@@ -73,14 +76,21 @@ export async function findStale(
     return removal && !isChance(reference, removal.step.age, named.get(reference.name) ?? 0) ? removal : null;
   };
   const removals = await Promise.all(absent.map(removalFor));
-  const findings: Finding[] = [];
+  const findings: Promise<Finding[]>[] = [];
   const open: Absent[] = [];
+  const ifProven = async (reference: Absent, removal: Removal | null): Promise<Finding[]> =>
+    (await isProven(history, reference, removal, options.standingOf?.(reference.file) ?? "guide"))
+      ? [findingOf(reference, removal)]
+      : [];
   for (const [at, reference] of absent.entries()) {
     const removal = removals[at] ?? null;
-    if (removal !== null || isFalseAsItStands(reference)) findings.push(findingOf(reference, removal));
+    if (removal !== null || isFalseAsItStands(reference)) findings.push(ifProven(reference, removal));
     else if (reference.isSure && !reference.hasTrace && !reference.hasLookalike) open.push(reference);
   }
-  return { findings: distinct(findings), unchecked: lacksPast ? uncheckedIn(repo, open) : [] };
+  return {
+    findings: distinct((await Promise.all(findings)).flat()),
+    unchecked: lacksPast ? uncheckedIn(repo, open) : [],
+  };
 }
 
 const NOUNS: Readonly<Record<Reference["kind"], string>> = {

@@ -5,7 +5,7 @@ export const CODE_SPAN = /(?<!`)(`+)(?!`)(.{1,300}?)(?<!`)\1(?!`)/g;
 /** `example` may be made up or real. `denied` need not exist: it is forbidden, gone, or yet to be made. */
 export type Stance = "claim" | "example" | "denied";
 
-const DENIES = String.raw`no|not|never|don['’]t|avoid|instead of|rather than|becomes?|(?<=\ban? (\w+ ){1,2})(named|called)|former(ly)?|legacy|old|removed|deleted|replaced|renamed|was|creates?|generates|writes|produces`;
+const DENIES = String.raw`no|not|never|don['’]t|avoid|instead of|rather than|becomes?|(?<=\ban? (\w+ ){1,2})(named|called)|former(ly)?|legacy|old|remov(ed|ing)|deleted|replaced|renamed|was|creates?|generates|writes|produces`;
 const GIVES_EXAMPLE = String.raw`e\.g\.|for (example|instance)|examples?( \w+)?:|such as|like`;
 /** "Never use `a` or `b`" denies both, but "never write without `a`" and "create it with `a`" claim it. */
 const BETWEEN = String.raw`(?![\w'’]),?( (?!(with|without|through|via|by|in|from|skip|forget|omit|bypass|edit|modify)\b)[\w-]+){0,3}[\s(["]*(§([\s,/]|\bor\b|\band\b)*)*$`;
@@ -30,7 +30,7 @@ export function stanceAt(line: string, start: number, end: number): Stance {
 }
 
 const OF_THE_PAST =
-  /\b((was|were|been|is|are|now|got) (\w+ )?(removed|deleted|renamed|replaced|retired|dropped|gone|moved|merged|split)|(renamed|moved|migrated|extracted|ported) from|renamed to|still (contains|has)|no longer|used to (be|live|have)|formerly|previously|replaces|supersede[sd]|(?<!(will|to|may) be )deprecated|obsolete|(does not|doesn['’]t|do not|don['’]t|not yet) exist|(if|when) (it )?(exists|present)|non-?existent)\b|§ (removed|renamed|deleted)\b|\((removed|deleted|planned|optional|future)\b|~~|已(删除|移除|废弃)|削除(済|され)/i;
+  /\b((was|were|been|is|are|now|got) (\w+ )?(removed|deleted|renamed|replaced|retired|dropped|gone|moved|merged|split)|(renamed|moved|migrated|extracted|ported|refactored) from|renamed to|still (contains|has)|no longer|used to (be|live|have)|formerly|previously|replaces|supersede[sd]|(?<!(will|to|may) be )deprecated|obsolete|(does not|doesn['’]t|do not|don['’]t|not yet) exist|(if|when) (it )?(exists|present)|non-?existent)\b|§ (removed|renamed|deleted|((both|all) )?exists?)\b|\b(check|see) (if|whether)\b|\((removed|deleted|planned|optional|future)\b|~~|已(删除|移除|废弃)|削除(済|され)/i;
 
 /** A sentence that tells of a removal, or doubts that a thing is there, is not made false by its absence. */
 export function allowsAbsence(sentence: string): boolean {

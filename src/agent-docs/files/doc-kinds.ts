@@ -26,7 +26,7 @@ const NESTED_NAMES = unique([
 ]);
 /** Files here are other people's, or the data of tests, whatever their names. */
 const NOT_DOCS =
-  /(^|\/)(node_modules|\.nightschool|\.claude\/worktrees|(__)?fixtures(__)?|testdata|__pycache__)\//;
+  /(^|\/)(node_modules|\.nightschool|\.claude\/worktrees|(__)?fixtures(__)?|test[-_]?data|__pycache__)\//;
 
 export function kindOfDoc(path: string): DocKind | null {
   if (NOT_DOCS.test(path)) return null;

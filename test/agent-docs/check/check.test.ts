@@ -214,6 +214,23 @@ test("a page two links away answers only for links, paths and renames, and a pla
   expect(findings).toHaveLength(6);
 });
 
+test("a skill that named a file only after it was gone is taken at its word, but not one that was moved", async () => {
+  const skill = (name, text) => `---\nname: ${name}\ndescription: Do\n---\n${text}\n`;
+  const old = skill("old", `Edit \`src/mail.js\`.\n${"Then test it.\n".repeat(9)}`);
+  const dir = makeRepo({ ".claude/skills/a/SKILL.md": old, "src/mail.js": "send();\n", "src/a.js": "" });
+  commit(dir, "Clear", { "src/mail.js": null });
+  commit(dir, "Teach", {
+    ".claude/skills/a/SKILL.md": null,
+    ".claude/skills/old/SKILL.md": old,
+    ".claude/skills/mail/SKILL.md": skill("mail", "This brings `src/mail.js` back."),
+    "AGENTS.md": "Mail is in `src/mail.js`.\nCheck whether `src/mail.js` is needed.\n",
+  });
+  expect(await found(dir)).toEqual([
+    "AGENTS.md:1 path src/mail.js",
+    ".claude/skills/old/SKILL.md:5 path src/mail.js",
+  ]);
+});
+
 test("a deleted file is found although a message or a test still names it", async () => {
   const dir = makeRepo({
     "AGENTS.md": lines(
