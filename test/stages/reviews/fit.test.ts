@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { measureFit } from "../../../src/stages/reviews/change-size.js";
 import { fitShare, sizeRatio } from "../../../src/stages/reviews/fit.js";
+import { misfits } from "../../../src/stages/writer/misfit.js";
 
 const file = (path: string, lines: string[]) =>
   `diff --git a/${path} b/${path}\n--- a/${path}\n+++ b/${path}\n@@ -1 +1 @@\n${lines.join("\n")}\n`;
@@ -64,4 +65,10 @@ test("packing the same code into fewer lines gains nothing", () => {
   );
   expect(packed.attempt.source).toBe(1);
   expect([sizeRatio(packed, "source"), fitShare(packed)]).toEqual([2, fitShare(plain)]);
+});
+
+test("a habit on most tasks calls for a page, though one task cancels it in the mean", () => {
+  const fits = (...tests) => tests.map((amount) => measureFit(change(30, amount), REAL));
+  expect(misfits(fits(60, 60, 60, 60, 27, 3), false)).toBe(true);
+  expect(misfits(fits(60, 60, 60, 27, 27, 3), false)).toBe(false);
 });
