@@ -13,6 +13,8 @@ export interface Removal {
   readonly now?: string | undefined;
   /** The same, as the doc would write it. */
   readonly suggestion?: string | undefined;
+  /** Of a symbol: it was a function, type or constant, and no mere field or string. */
+  readonly wasDeclared?: boolean;
 }
 
 const MOST_HOPS = 6;

@@ -19,7 +19,7 @@ import {
 
 /** These pages tell how things were, or might be. */
 const RECORD =
-  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrat(ing|ions?)|breaking|deprecat\w+|upgrad(e|ing)|post-?mortems?|roadmap|history|todo|prd|specs?|specifications?|research|audit|analysis|report|\d{4}-\d\d-\d\d|(pr|issue)-?\d+)([/._-]|$)|(^|\/)designs?(\/|\.md$)/i;
+  /(^|[/._-])(adrs?|rfcs?|plans?|planning|proposals?|decisions?|archived?|migrat(ing|ions?)|breaking|deprecat\w+|upgrad(e|ing)|updating|backlog|post-?mortems?|roadmap|history|todo|prd|specs?|specifications?|research|audit|analysis|report|\d{4}-\d\d-\d\d|(pr|issue)-?\d+)([/._-]|$)|(^|\/)designs?(\/|\.md$)/i;
 
 const TELLS_OF_CHANGE = /^#.{0,200}\b(removed|renamed|replaced|deprecated|breaking)\b/gim;
 
@@ -60,7 +60,7 @@ export function stanceOf({ prose, kind, section, around: [above, below] = ["", "
   const shift = above.length - (prose.text.length - own.length);
   const joined = { text: above + own + below, start: prose.start + shift, end: prose.end + shift };
   const { before, whole } = sentenceOf(joined);
-  if (allowsAbsence(whole) || pointsElsewhere(before)) return "denied";
+  if (allowsAbsence(whole) || pointsElsewhere(before, whole)) return "denied";
   const stance = stanceAt(joined.text, joined.start, joined.end);
   return stance === "claim" ? usual : stance;
 }

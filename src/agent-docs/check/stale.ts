@@ -73,7 +73,8 @@ export async function findStale(
     if (!meansName(reference, sighting)) return null;
     if (!traced.has(key)) traced.set(key, removalOf(history, reference, sighting));
     const removal = await traced.get(key);
-    return removal && !isChance(reference, removal.step.age, named.get(reference.name) ?? 0) ? removal : null;
+    if (!removal || isChance(reference, removal.step.age, named.get(reference.name) ?? 0)) return null;
+    return { ...removal, wasDeclared: sighting.isDeclared };
   };
   const removals = await Promise.all(absent.map(removalFor));
   const findings: Promise<Finding[]>[] = [];

@@ -5,7 +5,7 @@ export const CODE_SPAN = /(?<!`)(`+)(?!`)(.{1,300}?)(?<!`)\1(?!`)/g;
 /** `example` may be made up or real. `denied` need not exist: it is forbidden, gone, or yet to be made. */
 export type Stance = "claim" | "example" | "denied";
 
-const DENIES = String.raw`no|not|never|don['’]t|avoid|instead of|rather than|becomes?|(?<=\ban? (\w+ ){1,2})(named|called)|former(ly)?|legacy|old|remov(ed|ing)|deleted|replaced|renamed|was|creates?|generates|writes|produces`;
+const DENIES = String.raw`no|not( in| from| under)?|never|don['’]t|avoid|instead of|rather than|becomes?|(?<=\ban? (\w+ ){1,2})(named|called)|former(ly)?|legacy|old|remov(ed|ing)|deleted|replaced|renamed|was|creates?|generates|writes|produces`;
 const GIVES_EXAMPLE = String.raw`e\.g\.|for (example|instance)|examples?( \w+)?:|such as|like`;
 /** "Never use `a` or `b`" denies both, but "never write without `a`" and "create it with `a`" claim it. */
 const BETWEEN = String.raw`(?![\w'’]),?( (?!(with|without|through|via|by|in|from|skip|forget|omit|bypass|edit|modify)\b)[\w-]+){0,3}[\s(["]*(§([\s,/]|\bor\b|\band\b)*)*$`;
@@ -51,9 +51,12 @@ export function supposes(before: string): boolean {
 }
 
 /** After the place of another repository, the paths that follow are that one's. */
-export function pointsElsewhere(before: string): boolean {
-  return /(^|[\s`(])(~|\.\.|\/(Users|home))\/[\w./-]{1,200}`?\)? (has|contains|holds|keeps)\b|\b(upstream|sibling|separate|another|other|external|their)( [\w-]+)? (repo(sitory)?|codebase|project)\b/i.test(
-    before,
+export function pointsElsewhere(before: string, sentence: string): boolean {
+  return (
+    /\bin (that|their|its own) repo/.test(sentence) ||
+    /(^|[\s`(])(~|\.\.|\/(Users|home))\/[\w./-]{1,200}`?\)? (has|contains|holds|keeps)\b|\b(upstream|sibling|separate|another|other|external|their)( [\w-]+)? (repo(sitory)?|codebase|project)\b/i.test(
+      before,
+    )
   );
 }
 

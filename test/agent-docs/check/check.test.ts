@@ -196,22 +196,34 @@ test("a name in bold, a long bare one, a skill's copy of a long declaration and 
   ]);
 });
 
-test("a page two links away answers only for links, paths and renames, and a planned link is none", async () => {
-  const names = "`oldHelper`, `formatCents`, `src/old.js`, `old.js`\n";
+test("a page for people answers only for links, whole paths and renames, and a skill for no mere string", async () => {
+  const names = "`oldHelper`, `formatCents`, `src/old.js`, `old.js`, `old_event`, [a](lost.md)\n";
   const dir = makeRepo({
-    "AGENTS.md": "See [near](docs/near.md).\n- TODO: [FAQ](docs/faq.md)\n",
-    "docs/near.md": `${names}See [far](far.md) and [why](design/why.md).\n`,
-    "docs/far.md": names,
+    "AGENTS.md": lines(
+      "See [this](docs/page.md), [that](.agents/page.md) and [why](docs/design/why.md).",
+      "- TODO: [FAQ](docs/faq.md)",
+      "- Write links as \\[text\\](target.md). Put it here, not in `src/old.js`",
+    ),
+    "docs/page.md": names,
     "docs/design/why.md": names,
-    "src/old.js": "export function oldHelper() {}\n",
+    ".agents/page.md": names,
+    ".claude/commands/do.md": names,
+    "src/old.js": 'export function oldHelper() {}\nemit("old_event");\n',
     "src/money.js": money("formatCents"),
   });
   commit(dir, "Clear", { "src/old.js": null, "src/money.js": money("showCents") });
   const { findings } = await check(dir);
   const namesIn = (page) => findings.filter(({ file }) => file === page).map(({ name }) => name);
-  expect(namesIn("docs/far.md")).toEqual(["formatCents", "src/old.js"]);
-  expect(namesIn("docs/near.md")).toHaveLength(4);
-  expect(findings).toHaveLength(6);
+  expect(namesIn("docs/page.md")).toEqual(["lost.md", "formatCents", "src/old.js"]);
+  expect(namesIn(".claude/commands/do.md")).toEqual([
+    "lost.md",
+    "oldHelper",
+    "formatCents",
+    "src/old.js",
+    "old.js",
+  ]);
+  expect(namesIn(".agents/page.md")).toHaveLength(6);
+  expect(findings).toHaveLength(14);
 });
 
 test("a skill that named a file only after it was gone is taken at its word, but not one that was moved", async () => {
