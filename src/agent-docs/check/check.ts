@@ -9,7 +9,7 @@ import { findAgentDocs } from "../loading/agent-docs.js";
 import { frontMatterFindings } from "./front-matter.js";
 import { agentsOf, entryFaults, misnamedFaults, nestedFaults } from "./loading.js";
 import { PathIndex } from "./path-index.js";
-import { standingOf } from "./proof.js";
+import { standingsOf } from "./proof.js";
 import { silencedIn } from "./silence.js";
 import { baseCommit, docsAt, newFindings } from "./since.js";
 import { commitSnapshot, readFiles, type Snapshot, workTreeSnapshot } from "./snapshot.js";
@@ -80,7 +80,7 @@ async function checkAgainst(
   const { findings, unchecked } = await findStale(repo, pages, {
     code,
     base,
-    standingOf: (path) => standingOf(nameOf(path)),
+    standingOf: standingsOf(pages, nameOf),
   });
   return {
     docs,

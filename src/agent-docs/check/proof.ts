@@ -1,5 +1,11 @@
 // How much proof it takes to call a name stale, which depends on what the page is for.
+
+import { readIndex } from "../editing/index-block.js";
+import { pageOfLine } from "../editing/index-lines.js";
 import { kindOfDoc } from "../files/doc-kinds.js";
+import { sureImports } from "../files/markdown.js";
+import type { Page } from "../files/pages.js";
+import { linkedPath } from "../files/paths.js";
 import type { Removal } from "./gone-paths.js";
 import type { History } from "./history.js";
 import type { Reference } from "./presence.js";
@@ -12,11 +18,25 @@ export type Standing = "guide" | "skill" | "linked";
 
 const AGENTS_FOLDER = /^(?!\.github\/)(\.[^/]+|agents?([-_]docs)?)\//;
 
-/** `path` is the name that the page is loaded by. */
-export function standingOf(path: string): Standing {
-  const kind = kindOfDoc(path);
-  if (kind === null) return AGENTS_FOLDER.test(path) ? "guide" : "linked";
-  return /^(skill|command)/.test(kind) ? "skill" : "guide";
+/** `nameOf` gives the name that a page is loaded by. A page that a guide imports, or has in its index, is a guide too. */
+export function standingsOf(
+  pages: readonly Page[],
+  nameOf: (path: string) => string,
+): (page: string) => Standing {
+  const byPlace = (path: string): Standing => {
+    const kind = kindOfDoc(nameOf(path));
+    if (kind === null) return AGENTS_FOLDER.test(path) ? "guide" : "linked";
+    return /^(skill|command)/.test(kind) ? "skill" : "guide";
+  };
+  const guides = new Set(
+    pages
+      .filter(({ path }) => byPlace(path) === "guide")
+      .flatMap(({ path, text }) => [
+        ...sureImports(text).map((target) => linkedPath(path, target)),
+        ...readIndex(text).flatMap((line) => pageOfLine(line) ?? []),
+      ]),
+  );
+  return (page) => (guides.has(page) ? "guide" : byPlace(page));
 }
 
 /** Outside a guide, the page must have had the name while the code did. A broken link is broken anywhere. */

@@ -202,9 +202,11 @@ test("a page for people answers only for links, whole paths and renames, and a s
     "AGENTS.md": lines(
       "See [this](docs/page.md), [that](.agents/page.md) and [why](docs/design/why.md).",
       "- TODO: [FAQ](docs/faq.md)",
+      "@docs/imported.md",
       "- Write links as \\[text\\](target.md). Put it here, not in `src/old.js`",
     ),
     "docs/page.md": names,
+    "docs/imported.md": names,
     "docs/design/why.md": names,
     ".agents/page.md": names,
     ".claude/commands/do.md": names,
@@ -223,7 +225,8 @@ test("a page for people answers only for links, whole paths and renames, and a s
     "old.js",
   ]);
   expect(namesIn(".agents/page.md")).toHaveLength(6);
-  expect(findings).toHaveLength(14);
+  expect(namesIn("docs/imported.md")).toHaveLength(6);
+  expect(findings).toHaveLength(20);
 });
 
 test("a skill that named a file only after it was gone is taken at its word, but not one that was moved", async () => {
