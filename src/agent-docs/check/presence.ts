@@ -31,7 +31,7 @@ export interface Absent extends Reference {
 
 /** Folders that are filled as work goes on. git keeps no empty one. */
 const BUILD_OUTPUT =
-  /(^|\/)(\.git|node_modules|\.?venv|__pycache__)(\/|$)|(^|\/)(scratch|te?mp|logs|outputs?)$|^(dist|build|target|coverage)(\/|$)/;
+  /(^|\/)(\.git|node_modules|\.?venv|__pycache__)(\/|$)|(^|\/)(scratch|te?mp)$|^(dist|build|target|coverage)(\/|$)/;
 /** Past this, a file that is no source is generated. */
 const MAX_DATA_BYTES = 2 ** 18;
 const NOT_TEXT =
