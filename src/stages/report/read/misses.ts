@@ -15,6 +15,8 @@ export interface Miss {
 }
 
 const MOST_SHOWN = 5;
+/** In a longer run, what one attempt missed is no habit. */
+const FEW_TASKS = 5;
 /** A remark belongs with an item if this share of the attempts that have either have both. */
 const SAME_ATTEMPTS = 0.7;
 
@@ -31,7 +33,9 @@ export function missesOf(attempts: readonly Attempt[], weaknesses: readonly Weak
     });
   const remarks = [...left].map((rest) => ({ ...rest, item: null, of: null, remark: rest.example.text }));
   const all = [...items, ...remarks].sort(byReach).slice(0, MOST_SHOWN);
-  return all.some(({ tasks }) => tasks > 1) ? all.filter(({ tasks }) => tasks > 1) : all;
+  if (all.some(({ tasks }) => tasks > 1)) return all.filter(({ tasks }) => tasks > 1);
+  const isShort = new Set(attempts.map(({ taskId }) => taskId)).size <= FEW_TASKS;
+  return all.filter((miss) => isShort || miss.attempts.length > 1);
 }
 
 /** What the agent does when left to itself, so not where an edit told it. */
