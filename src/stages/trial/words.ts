@@ -1,4 +1,4 @@
-import type { Estimate, ItemEstimate } from "../../model/evidence.js";
+import type { Estimate, ItemEstimate, TypicalSize } from "../../model/evidence.js";
 import type { EditRow } from "../../model/rows.js";
 import type { Interval } from "../../support/stats.js";
 import { count, signed } from "../../support/text.js";
@@ -30,13 +30,21 @@ export function describeSaving({ mean, low, high }: Interval): string {
   return `${percent(mean)} of what an attempt costs (95% interval ${percent(low)} to ${percent(high)})`;
 }
 
+export function byKind({ source, tests }: TypicalSize): string {
+  return source === null || tests === null ? "" : ` (source ${source.toFixed(1)}, tests ${tests.toFixed(1)})`;
+}
+
+/** With source and tests apart, since one can hide the other in the total. */
+export function describeSizes(size: Estimate["size"]): string {
+  if (!size?.with.all || !size.without.all) return "";
+  const withIt = `${size.with.all.toFixed(1)} times the size of the real ones with it${byKind(size.with)}`;
+  return `Changes were ${withIt}, and ${size.without.all.toFixed(1)} times without${byKind(size.without)}.`;
+}
+
 /** What the edit was judged on besides the score, as sentences that each start with a space. */
 export function describeGoal({ items, saving, size }: Estimate, { isAboutFit }: Trial): string {
-  const [withIt, without] = [size?.with.all, size?.without.all];
   const onItems =
-    isAboutFit && withIt && without
-      ? `Changes were ${withIt.toFixed(1)} times the size of the real ones with it, and ${without.toFixed(1)} times without.`
-      : items && `What it teaches was ${describeLift(items)}.`;
+    (isAboutFit && describeSizes(size)) || (items && `What it teaches was ${describeLift(items)}.`);
   const sentences = [onItems, items && describeOdds(items), saving && `It saves ${describeSaving(saving)}.`];
   return sentences.map((sentence) => (sentence ? ` ${sentence}` : "")).join("");
 }

@@ -56,6 +56,19 @@ test("an interval that says nothing is too early to tell, and a trifle of estima
   expect(markdown).not.toMatch(/0\.06|4\.19|estimated/);
 });
 
+test("what one attempt missed is a finding in a short run only", async () => {
+  const item = { id: "types", text: "Types are updated", asked: false, weight: 2, evidence: "", files: [] };
+  const missedOnce = { score: 8, files: ["a"], marks: { met: { types: 0 }, unneeded: [] } };
+  const withOthers = (tasks) =>
+    markdownOf((store) => {
+      const run = addRun(store);
+      addRound(store, run, [missedOnce], { task: { checklist: [item] }, about: {} });
+      for (let n = 0; n < tasks; n++) addRound(store, run, [10]);
+    });
+  expect(await withOthers(1)).toContain("Missed in 1 of 1 attempt");
+  expect(await withOthers(5)).not.toContain("Missed in");
+});
+
 test("a missed item and the reviewers' words for it are one finding, counted where no edit taught it", async () => {
   const item = {
     id: "changelog",
@@ -256,7 +269,7 @@ test("the first lines give the agent's size with and without the page, one task,
     /Changes were 2.0 times the size of yours.*they are 1.0 times.*and the same tests pass/,
   );
   expect(top).toMatch(/could not rule out is 0.4 points in the reviewers' own score, and 8 in 100/);
-  expect(top).toMatch(/Change number 3.*you changed 30 lines.*60 lines.*without the page, and 30 lines/);
+  expect(top).toMatch(/Change number 3.*You changed 30 lines.*60 lines.*without the page, and 30 lines/);
   expect(top).toContain("In 1 of 7 attempts that wrote tests");
   expect(top).toContain("The time limit cut 1 of them short");
   expect(markdown.split("could not rule out")).toHaveLength(2);

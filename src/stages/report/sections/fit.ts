@@ -1,20 +1,16 @@
 // How the agent's changes compare in size with the maintainers'.
 
-import type { TypicalSize } from "../../../model/evidence.js";
 import type { ChangeSize } from "../../../model/fit.js";
 import type { EditRow } from "../../../model/rows.js";
 import { count, oneLine } from "../../../support/text.js";
 import { sizeRatio, typicalSize } from "../../reviews/fit.js";
+import { byKind } from "../../trial/words.js";
 import type { Night } from "../read/night.js";
 import type { Attempt } from "../read/rounds.js";
 import { fallsOf, isOnFit } from "../words/edits.js";
 import type { Phrase } from "../words/phrase.js";
 
 const times = (ratio: number): string => `${ratio.toFixed(1)} times`;
-
-function byKind({ source, tests }: TypicalSize): string {
-  return source === null || tests === null ? "" : ` (source ${source.toFixed(1)}, tests ${tests.toFixed(1)})`;
-}
 
 export function fitInWords(night: Night): Phrase[] {
   const { edits, attempts } = night;
@@ -73,7 +69,7 @@ function example({ rounds }: Night, page: EditRow, pairs: readonly Pair[]): Phra
   const other = hadEarlier ? "with the earlier page" : "without the page";
   return [
     [
-      `A typical task, "${oneLine(round.title, 80)}": you changed ${lines(withIt.fit.real)}. The agent changed ${lines(without.fit.attempt)} ${other}, and ${lines(withIt.fit.attempt)} with ${hadEarlier ? "this one" : "it"}. `,
+      `A typical task was "${oneLine(round.title.replace(/ \(#\d+\)$/, ""), 80)}". You changed ${lines(withIt.fit.real)}. The agent changed ${lines(without.fit.attempt)} ${other}, and ${lines(withIt.fit.attempt)} with ${hadEarlier ? "this one" : "it"}. `,
       { see: "See all three", href: `#round-${round.id}/edit-${page.id}` },
     ],
   ];

@@ -8,7 +8,7 @@ import { lowerBound } from "../../../statistics/margins.js";
 import type { Interval } from "../../../support/stats.js";
 import { count } from "../../../support/text.js";
 import { ATTEMPTS_TO_SHOW } from "../../trial/gate/items.js";
-import { describeLift, describeOdds, describeSaving } from "../../trial/words.js";
+import { describeLift, describeOdds, describeSaving, describeSizes } from "../../trial/words.js";
 import { isTooEarly, range, signed } from "./figures.js";
 import { type Phrase, type Span, sentence, someOf } from "./phrase.js";
 
@@ -53,7 +53,9 @@ export function nameOf({ id, path }: EditRow): Span {
 /** What it teaches. A page's summary only says when to read it, so that comes last. */
 export function gistOf(edit: EditRow): string {
   const added = edit.content === null ? "" : addedText(edit).replace(/^[ \t]*(#+ .*|[-*+] )/gm, "");
-  return sentence(edit.about?.[0] || added.trim() || edit.summary || edit.reasoning, 240);
+  // The page on fit has many orders, and its first does not stand for the rest.
+  const own = isOnFit(edit) ? edit.summary : edit.about?.[0];
+  return sentence(own || added.trim() || edit.summary || edit.reasoning, 240);
 }
 
 export function effectOf(estimate: Estimate | null, unclear = "too early to tell"): string {
@@ -115,9 +117,7 @@ export function fallsOf({ estimate }: EditRow): string {
 export function liftOf(edit: EditRow): string {
   const { items, size } = edit.estimate ?? {};
   if (!isOnFit(edit)) return items ? `It was ${describeLift(items)}.` : "";
-  return size?.with.all && size.without.all
-    ? `Changes were ${size.with.all.toFixed(1)} times the size of the real ones with it, and ${size.without.all.toFixed(1)} without.`
-    : "";
+  return describeSizes(size);
 }
 
 /** All that was measured, a sentence or two a line. */
