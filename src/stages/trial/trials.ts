@@ -62,7 +62,11 @@ export class Trials {
 
   docsOf({ kept, varied }: RoundRow): RoundDocs {
     const { docs } = this.needs;
-    return { forAttempt: ({ edits }) => docs.with(kept, varied, edits), forReviewers: docs.with(kept) };
+    return {
+      forAttempt: ({ edits }) => docs.with(kept, varied, edits),
+      // With a kept edit that only one side had, they would fault the other for not obeying it.
+      forReviewers: docs.with(kept, varied),
+    };
   }
 
   /** Whether the round ran with this agent and today's docs. */

@@ -16,7 +16,11 @@ describe("the forward gate", () => {
     const repo = featureRepo(9, { "AGENTS.md": "# Notes\r\n\r\nBe kind.\r\n" });
     writeFiles(repo, { "src/index.js": "// unsaved work\n" });
     const before = checkoutOf(repo);
-    const night = scriptedNight(repo, convention);
+    const review = ({ read, note, verdict }) => {
+      note({ seen: read("docs/cents.md") });
+      return read("src/work.js").includes("cents") ? verdict(9) : verdict(6, ["It uses floats."]);
+    };
+    const night = scriptedNight(repo, { ...convention, review });
     const { exitCode, json } = await night.run("--attempts-per-task", "4", "--seed", "1");
 
     expect(exitCode).toBe(0);
@@ -43,6 +47,12 @@ describe("the forward gate", () => {
     expect(source.varied).toEqual([]);
     // The writer had both pages on trial, and no reviewer could tell.
     for (const { prompt } of night.calls("review")) expect(prompt).not.toMatch(/docs\/(cents|tidy)/);
+
+    // Nor does one get the page once it is kept and still withheld from half the attempts.
+    addFeature(repo, 10);
+    await night.run();
+    expect(night.store((store) => store.rounds.first("kept != '[]'")).varied).toContain(kept.id);
+    expect(night.notes().filter(({ seen }) => seen)).toEqual([]);
   });
 
   test("carries a trial into the next night, and gives reviewers no page on trial", async () => {
