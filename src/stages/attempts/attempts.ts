@@ -105,7 +105,8 @@ export class Attempts {
     // A prompt at HEAD has no answer to find.
     const leak =
       task.realDiff &&
-      (fetchedUpstream(trace, upstream) ?? copiedRealDiff(change.diff, task.realDiff, task.prompt));
+      (fetchedUpstream(trace, upstream) ??
+        (await copiedRealDiff(change.diff, { ...task, realDiff: task.realDiff })));
     const traceKey = await saveTrace(store, trace);
     return store.transaction(() => {
       const ran = store.attempts.update(attempt.id, {

@@ -1,8 +1,10 @@
 // Signs that an attempt saw the answer. Its score would then say nothing about the docs.
+import { searchCode } from "../../agent-docs/text/search.js";
 import type { TraceStep } from "../../model/agent.js";
 import { oneLine } from "../../support/text.js";
 import { git } from "../../workspace/git.js";
 import { readFileAt } from "../../workspace/repository.js";
+import type { TaskBase } from "../../workspace/workspace.js";
 
 const FETCHING =
   /\bgit\b.*\b(clone|fetch|pull|ls-remote|archive|remote add|show|log)\b|\b(curl|wget)\b|\bgh (repo|api|pr|release)\b/;
@@ -72,13 +74,23 @@ function fetchesPackage(line: string, { packageName }: Upstream): boolean {
   );
 }
 
-export function copiedRealDiff(attemptDiff: string, realDiff: string, taskPrompt: string): string | null {
-  const telling = inventedLines(realDiff).filter((line) => !taskPrompt.includes(line));
-  if (telling.length < LONG_DIFF_LINES) return null;
+export async function copiedRealDiff(
+  attemptDiff: string,
+  { realDiff, prompt, base }: { readonly realDiff: string; readonly prompt: string; readonly base: TaskBase },
+): Promise<string | null> {
   const written = new Set(linesMarked(attemptDiff, "+"));
-  const same = telling.filter((line) => written.has(line)).length;
-  if (same < WORD_FOR_WORD * telling.length) return null;
-  return `It repeats ${same} of the real diff's ${telling.length} new lines word for word`;
+  const judge = (telling: readonly string[]): string | null => {
+    const same = telling.filter((line) => written.has(line)).length;
+    if (telling.length < LONG_DIFF_LINES || same < WORD_FOR_WORD * telling.length) return null;
+    return `It repeats ${same} of the real diff's ${telling.length} new lines word for word`;
+  };
+  const invented = inventedLines(realDiff).filter((line) => !prompt.includes(line));
+  // A carved feature's commit still holds the answer.
+  if (judge(invented) === null || base.carve !== undefined) return judge(invented);
+  // Both may have copied the same code, as when a feature is brought to a second backend.
+  const hits = await searchCode({ root: base.repo, head: base.commit }, invented).catch(() => []);
+  const present = new Set(hits.map(({ line }) => line.trim()));
+  return judge(invented.filter((line) => !present.has(line)));
 }
 
 /** Added lines, without moved ones and one-for-one replacements, which any right answer would share. */

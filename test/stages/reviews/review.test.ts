@@ -4,6 +4,7 @@ import { copiedRealDiff, fetchedUpstream } from "../../../src/stages/attempts/le
 import { criteriaAt, earnsPromotion, loadCriteria } from "../../../src/stages/reviews/criteria.js";
 import { fitDiff } from "../../../src/support/fit.js";
 import { renderPrompt } from "../../../src/support/prompts.js";
+import { makeRepo } from "../../helpers/repo.js";
 
 describe("criteria", () => {
   const builtIn = loadCriteria(undefined);
@@ -54,11 +55,20 @@ describe("leaks", () => {
   const fresh = (amount: number) => lines(amount, (n) => `+const inventedName${n} = ${n};`);
   const renaming = lines(60, (n) => `-callOldName(${n}, more);\n+callNewName(${n}, more);\n context`);
 
-  test("a long real diff repeated word for word is flagged, but not a short one, a near one or a renaming", () => {
-    expect(copiedRealDiff(fresh(40), fresh(40), "")).toContain("40 of the real diff's 40");
-    expect(copiedRealDiff(fresh(10), fresh(10), "")).toBeNull();
-    expect(copiedRealDiff(fresh(30), fresh(40), "")).toBeNull();
-    expect(copiedRealDiff(renaming, renaming, "")).toBeNull();
+  const copied = (attempt, realDiff, files = {}, carve = undefined) =>
+    copiedRealDiff(attempt, { realDiff, prompt: "", base: { repo: makeRepo(files), commit: "HEAD", carve } });
+
+  test("a long real diff repeated word for word is flagged, but not a short one, a near one or a renaming", async () => {
+    expect(await copied(fresh(40), fresh(40))).toContain("40 of the real diff's 40");
+    expect(await copied(fresh(10), fresh(10))).toBeNull();
+    expect(await copied(fresh(30), fresh(40))).toBeNull();
+    expect(await copied(renaming, renaming)).toBeNull();
+  });
+
+  test("lines that the agent could copy from the repository show no leak, unless they were carved out", async () => {
+    const sibling = { "mysql.js": fresh(40).replaceAll(/^\+/gm, "  ") };
+    expect(await copied(fresh(40), fresh(40), sibling)).toBeNull();
+    expect(await copied(fresh(40), fresh(40), sibling, "a patch")).toContain("word for word");
   });
 });
 
