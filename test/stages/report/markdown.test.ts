@@ -270,6 +270,7 @@ test("the first lines give the agent's size with and without the page, one task,
   );
   expect(top).toMatch(/could not rule out is 0.4 points in the reviewers' own score, and 8 in 100/);
   expect(top).toMatch(/Change number 3.*You changed 30 lines.*60 lines.*without the page, and 30 lines/);
+  expect(top).toContain("Edge cases that your own changes miss were not tested.");
   expect(top).toContain("In 1 of 7 attempts that wrote tests");
   expect(top).toContain("The time limit cut 1 of them short");
   expect(markdown.split("could not rule out")).toHaveLength(2);

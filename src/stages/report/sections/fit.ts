@@ -10,6 +10,9 @@ import type { Attempt } from "../read/rounds.js";
 import { fallsOf, isOnFit } from "../words/edits.js";
 import type { Phrase } from "../words/phrase.js";
 
+/** Reviewers compare with the real change, and hidden tests are its tests. */
+const UNSEEN = "Edge cases that your own changes miss were not tested.";
+
 const times = (ratio: number): string => `${ratio.toFixed(1)} times`;
 
 export function fitInWords(night: Night): Phrase[] {
@@ -25,7 +28,7 @@ export function fitInWords(night: Night): Phrase[] {
   if (!page || !size?.with.all) return [was, ...ownTests(attempts)];
 
   const pairs = pairsOf(attempts, page.id);
-  const rest = page.state === "kept" ? fallsOf(page) : "That page is still on trial.";
+  const rest = page.state === "kept" ? `${fallsOf(page)} ${UNSEEN}` : "That page is still on trial.";
   const now = ` they are ${times(size.with.all)}${byKind(size.with)}${testsInWords(page, pairs)} ${rest}`;
   const link = { link: [{ code: page.path }], href: `#edit-${page.id}` };
   return [[...was, " With the page in ", link, now], ...example(night, page, pairs), ...ownTests(attempts)];
