@@ -30,7 +30,7 @@ export function isRecord({ path, text }: Page): boolean {
 }
 
 /** A skill or a command is often written for any repository, and is full of examples. */
-function isGeneral(file: string): boolean {
+export function isGeneral(file: string): boolean {
   return /^(skill|command)/.test(kindOfDoc(file) ?? "");
 }
 

@@ -8,6 +8,7 @@ import type { Page } from "../files/pages.js";
 import { linkedPath } from "../files/paths.js";
 import type { Removal } from "./gone-paths.js";
 import type { History } from "./history.js";
+import { isGeneral } from "./judge.js";
 import type { Reference } from "./presence.js";
 
 /**
@@ -24,9 +25,9 @@ export function standingsOf(
   nameOf: (path: string) => string,
 ): (page: string) => Standing {
   const byPlace = (path: string): Standing => {
-    const kind = kindOfDoc(nameOf(path));
-    if (kind === null) return AGENTS_FOLDER.test(path) ? "guide" : "linked";
-    return /^(skill|command)/.test(kind) ? "skill" : "guide";
+    const name = nameOf(path);
+    if (isGeneral(name)) return "skill";
+    return kindOfDoc(name) !== null || AGENTS_FOLDER.test(path) ? "guide" : "linked";
   };
   const guides = new Set(
     pages
