@@ -79,11 +79,11 @@ export function stanceUnder(heading: string): Stance {
 
 /** Of the list or code block that this line opens. What a tool makes there is made up for the example. */
 export function stanceAfter(line: string): Stance {
+  if (!/:\**\s*$/.test(line)) return "claim";
   const words = line.replace(CODE_SPAN, "§").split(". ").at(-1) ?? "";
-  const supposes = /\b(creates|generates|produces|will (create|generate)|examples?|for instance)\b/i.test(
-    words,
-  );
-  return supposes && /:\**\s*$/.test(words) ? "example" : "claim";
+  return /\b(creates|generates|produces|will (create|generate)|examples?|for instance)\b/i.test(words)
+    ? "example"
+    : "claim";
 }
 
 /** Of a table's cells below this head. */
