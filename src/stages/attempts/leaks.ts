@@ -85,8 +85,9 @@ export async function copiedRealDiff(
     return `It repeats ${same} of the real diff's ${telling.length} new lines word for word`;
   };
   const invented = inventedLines(realDiff).filter((line) => !prompt.includes(line));
+  const suspicion = judge(invented);
   // A carved feature's commit still holds the answer.
-  if (judge(invented) === null || base.carve !== undefined) return judge(invented);
+  if (suspicion === null || base.carve !== undefined) return suspicion;
   // Both may have copied the same code, as when a feature is brought to a second backend.
   const hits = await searchCode({ root: base.repo, head: base.commit }, invented).catch(() => []);
   const present = new Set(hits.map(({ line }) => line.trim()));
